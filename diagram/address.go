@@ -1,0 +1,71 @@
+package diagram
+
+import (
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+
+	"github.com/zeebo/blake3"
+)
+
+// An Address is a node's Merkle address: the first 128 bits of BLAKE3 over its op, its label and
+// its children's addresses. docs/store-format.md gives the bytes.
+type Address [16]byte
+
+// String returns the address in hex.
+func (a Address) String() string { return hex.EncodeToString(a[:]) }
+
+// MarshalText returns the address in hex.
+func (a Address) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
+
+// ParseAddress reads 32 hex digits.
+func ParseAddress(text string) (Address, error) {
+	var a Address
+	return a, parseHex(a[:], text, "node address")
+}
+
+// A Hash identifies a diagram: BLAKE3 over its frame and its root's address. Reduced OBDDs on one
+// order, and compressed and trimmed SDDs on one vtree, have equal hashes exactly when they are the
+// same function.
+type Hash [32]byte
+
+// String returns the hash in hex.
+func (h Hash) String() string { return hex.EncodeToString(h[:]) }
+
+// MarshalText returns the hash in hex.
+func (h Hash) MarshalText() ([]byte, error) { return []byte(h.String()), nil }
+
+// ParseHash reads 64 hex digits.
+func ParseHash(text string) (Hash, error) {
+	var h Hash
+	return h, parseHex(h[:], text, "diagram hash")
+}
+
+func parseHex(into []byte, text, what string) error {
+	raw, err := hex.DecodeString(text)
+	if err != nil || len(raw) != len(into) {
+		return fmt.Errorf("%q is no %s: that has %d hex digits", text, what, 2*len(into))
+	}
+	copy(into, raw)
+	return nil
+}
+
+// Hash returns the hash of the diagram with this frame and root.
+func (f Frame) Hash(root Address) Hash {
+	const unstructured, ordered, structured = 0, 1, 2
+	shape, words := byte(unstructured), []int32(nil)
+	switch {
+	case f.Vtree != nil:
+		shape, words = structured, f.Vtree.Postfix()
+	case f.Order != nil:
+		shape, words = ordered, f.Order
+	}
+	message := make([]byte, 0, 64+4*len(words))
+	message = append(append(message, "strata diagram"...), byte(f.Family), shape)
+	message = binary.LittleEndian.AppendUint32(message, uint32(f.Variables))
+	message = binary.LittleEndian.AppendUint32(message, uint32(len(words)))
+	for _, w := range words {
+		message = binary.LittleEndian.AppendUint32(message, uint32(w))
+	}
+	return blake3.Sum256(append(message, root[:]...))
+}
