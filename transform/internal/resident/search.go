@@ -1,0 +1,5 @@
+package resident
+
+type search struct{}
+
+func (s *search) noteBirth(uint32) {}
