@@ -6,7 +6,9 @@
 package plan
 
 import (
+	"cmp"
 	"context"
+	"errors"
 
 	"github.com/strata-dd/strata/diagram"
 )
@@ -25,14 +27,20 @@ type Options struct {
 	Trial Trial
 }
 
-// Simplify returns a CNF with exactly the same models over the same variables.
-func Simplify(ctx context.Context, f *diagram.Formula, effort int) (*diagram.Formula, error) {
-	return f, ctx.Err()
+// scale returns the factor by which an effort multiplies the budgets.
+func scale(effort int) int64 { return 1 << (2 * min(max(effort, 0), 8)) }
+
+// check reports what stands in the way of planning for f.
+func check(ctx context.Context, f *diagram.Formula) error {
+	if f.DNF {
+		return errors.New("only a CNF can be planned for, and the formula is a DNF")
+	}
+	return cmp.Or(f.Validate(), ctx.Err())
 }
 
 // Vtree returns a decision vtree for the CNF f, over all its variables.
 func Vtree(ctx context.Context, f *diagram.Formula, o Options) (*diagram.Vtree, error) {
-	if err := ctx.Err(); err != nil {
+	if err := check(ctx, f); err != nil {
 		return nil, err
 	}
 	h := newHypergraph(f)
