@@ -1,0 +1,45 @@
+package format
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/strata-dd/strata/diagram"
+)
+
+// A Format is a way to write a diagram's nodes in a file.
+type Format uint8
+
+// The formats.
+const (
+	SDD   Format = iota + 1 // libsdd's .sdd, which goes with a .vtree
+	C2D                     // the .nnf of c2d, miniC2D and dsharp
+	D4                      // the .nnf of d4; read only
+	BP                      // Strata's .bp
+	DDDMP                   // the text format of CUDD, dd and OxiDD
+)
+
+// String returns the format's name.
+func (f Format) String() string {
+	names := [...]string{SDD: "sdd", C2D: "c2d nnf", D4: "d4 nnf", BP: "bp", DDDMP: "dddmp"}
+	if f == 0 || int(f) >= len(names) {
+		return fmt.Sprintf("format(%d)", uint8(f))
+	}
+	return names[f]
+}
+
+// MaxChildren is the most children that a record may have, since a record is held in memory.
+const MaxChildren = 1 << 26
+
+// maxID is the largest id in a file. The formats whose ids get tag bits allow a quarter of it.
+const maxID = math.MaxInt64 - 1
+
+// Arc is the op of a record that defines no node, but adds its one child to the node with its id.
+// See [Reader.Additive].
+const Arc diagram.Op = 0xff
+
+// A Root is a diagram in a file. Only DDDMP has several, or names them.
+type Root struct {
+	ID   uint64 // of its record
+	Name string
+}
