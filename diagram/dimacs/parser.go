@@ -67,6 +67,8 @@ func (p *parser) parse() error {
 	switch {
 	case p.headerLine == 0 && p.want == wantFormula:
 		p.FailAt(0, `the file has no header "p cnf VARIABLES CLAUSES": it is empty or all comments`)
+	case p.weights.wcnf && p.weights.list == nil && p.weights.err == nil:
+		p.FailAt(p.headerLine, `"p wcnf" without weight lines may be a MaxSAT problem, whose clauses begin with a weight; if it is not, write "p cnf"`)
 	case p.clauses < p.declared:
 		p.warn(p.headerLine, "the header says %d clauses, but the file has only %d; is it cut short?", p.declared, p.clauses)
 	case p.clauses > p.declared:

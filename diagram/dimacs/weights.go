@@ -95,8 +95,6 @@ func (p *parser) resolveWeights(variables int) (*diagram.Weights, error) {
 	switch {
 	case w.err != nil:
 		return nil, w.err
-	case w.list == nil && w.wcnf:
-		return nil, p.Fault(p.headerLine, `"p wcnf" has no "w" lines; if this is a MaxSAT problem, its clause weights are misread as literals`)
 	case w.list == nil && !w.announced:
 		return nil, nil
 	case w.dialect == miniC2D:

@@ -1,6 +1,10 @@
 package format
 
-import "github.com/strata-dd/strata/diagram"
+import (
+	"slices"
+
+	"github.com/strata-dd/strata/diagram"
+)
 
 func (r *Reader) openC2D(options Options) {
 	s := r.s
@@ -12,18 +16,36 @@ func (r *Reader) openC2D(options Options) {
 		s.Fail("the file has %d variables, and --vars %d cannot lower that", variables, options.Variables)
 	}
 	r.startStructured(C2D, diagram.NNF, max(variables, options.Variables), options.Vtree)
+	var hasParent marks
 	r.parse = func(record *diagram.Record) bool {
-		if s.DataLine() {
-			r.c2dNode(record)
-			s.End()
-			return true
+		if !s.DataLine() {
+			r.checkC2DCount(declared, header, hasParent)
+			return false
 		}
-		if r.records < declared {
-			r.warn(header, "the header says %d nodes, but the file has only %d; is it cut short?", declared, r.records)
-		} else if r.records > declared {
-			r.warn(header, "the header says %d nodes, but the file has %d; the last is taken for the root", declared, r.records)
+		r.c2dNode(record)
+		s.End()
+		if record.ID < watchedNodes && s.Err() == nil {
+			for _, child := range record.Children {
+				hasParent.mark(int(child))
+			}
 		}
-		return false
+		return true
+	}
+}
+
+// watchedNodes bounds the files in which a wrong header is told from a missing end.
+const watchedNodes = 1 << 20
+
+// checkC2DCount forgives a wrong node count, as real files have them, unless nodes are missing and
+// the last is not the root of all others: then the file has lost its end, and its root with it.
+func (r *Reader) checkC2DCount(declared uint64, line int, hasParent marks) {
+	rooted := uint64(len(hasParent))+1 == r.records && !slices.Contains(hasParent, false)
+	switch {
+	case r.records == declared || r.records == 0:
+	case r.records < declared && !rooted:
+		r.s.FailAt(line, "the header says %d nodes, but the file has only %d; it is cut short, or else correct the header", declared, r.records)
+	default:
+		r.warn(line, "the header says %d nodes, but the file has %d; the last is taken for the root", declared, r.records)
 	}
 }
 

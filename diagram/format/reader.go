@@ -2,6 +2,7 @@ package format
 
 import (
 	"io"
+	"unicode"
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/diagram/internal/text"
@@ -58,7 +59,7 @@ func Open(in io.Reader, name string, options Options) (*Reader, error) {
 	case !found:
 		s.FailAt(0, "the file has no diagram: it is empty or all comments")
 	case len(word) == 0: // the file has failed
-	case word[0] == '.':
+	case word[0] == '.' && len(word) > 1 && unicode.IsLetter(rune(word[1])):
 		r.openDDDMP(options)
 	case len(word) == 1 && d4Op(s.Peek()) != Arc:
 		r.openD4(options)
