@@ -49,7 +49,7 @@ func (r *Reader) openD4(options Options) {
 }
 
 func (d *d4Reader) nodeID() uint64 {
-	return uint64(d.s.Int("a node id", 0, maxID>>d4TagBits))<<d4TagBits | d4Node
+	return uint64(d.s.Int("a node id", 0, maxID>>d4TagBits)) << d4TagBits
 }
 
 func (d *d4Reader) next(record *diagram.Record) bool {

@@ -2,7 +2,6 @@ package format_test
 
 import (
 	"fmt"
-	"io"
 	"strings"
 	"testing"
 
@@ -206,7 +205,7 @@ func BenchmarkNext(b *testing.B) {
 	var record diagram.Record
 	for b.Loop() {
 		r := fixture.Must(format.Open(strings.NewReader(file), "f", format.Options{}))
-		for r.Next(&record) != io.EOF {
+		for r.Next(&record) == nil {
 		}
 	}
 }

@@ -139,7 +139,7 @@ func (a *archive) Read(p []byte) (int, error) {
 	if a.size += int64(n); a.size > a.limit {
 		return 0, fmt.Errorf("the %s archive expands to more than the limit of %d GiB", a.kind, a.limit>>30)
 	}
-	if err != nil && err != io.EOF {
+	if err != nil && !ended(err) {
 		err = damaged(a.kind, err)
 	}
 	return n, err
@@ -153,4 +153,9 @@ func damaged(kind string, err error) error {
 		return fmt.Errorf("the %s archive is damaged, or %w; decompress it with %[1]s and give the result", kind, errWindow)
 	}
 	return fmt.Errorf("the %s archive cannot be read: %w", kind, err)
+}
+
+// ended reports a clean end of input.
+func ended(err error) bool {
+	return err == io.EOF //nolint:errorlint // an error that wraps io.EOF is a failure
 }

@@ -67,7 +67,9 @@ func (s *Scanner) fill() bool {
 			err = io.ErrNoProgress
 		}
 	}
-	if s.eof = err != nil; s.eof && err != io.EOF {
+	if ended(err) {
+		s.eof, s.in = true, nil // which frees a decompressor's window
+	} else if err != nil {
 		s.failRead(err)
 		return false
 	}

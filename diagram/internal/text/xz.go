@@ -88,7 +88,7 @@ func (x *xzReader) Read(p []byte) (int, error) {
 		x.check.Write(p[:n])
 	}
 	switch {
-	case err == io.EOF:
+	case ended(err):
 		err = x.endBlock()
 	case err != nil && x.narrow && x.size >= maxWindow/2 && !errors.Is(err, io.ErrUnexpectedEOF):
 		err = errWindow
