@@ -130,7 +130,10 @@ func fakePeer(fault string, args []string) {
 		}
 	case slices.Contains(args, "-dDNNF"):
 		models, _ := enumerateFile(args[0])
-		fmt.Printf("c Number of nodes: 5\nc Number of edges: 6\nc \ns %d\n", models)
+		if models > 0 {
+			fmt.Println("c Number of nodes: 5\nc Number of edges: 6")
+		}
+		fmt.Println("s", models)
 	case slices.Contains(args, "-m"):
 		models, _ := enumerateFile(args[1])
 		fmt.Printf("  Extract Time \t0.000s\n  Nodes \t7\n  Edges \t8\n  Counting... %d models / 0.000s\n", models)

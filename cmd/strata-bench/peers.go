@@ -151,11 +151,11 @@ func runMiniC2D(ctx context.Context, t *trial, method, note string) error {
 
 var d4 = program{"d4", d4Tool, func(ctx context.Context, t *trial) error {
 	out := t.transcribe(ctx, t.cnf, "-dDNNF")
-	nodes, edges := out.number(`Number of nodes: (\d+)`), out.number(`Number of edges: (\d+)`)
 	models := out.digits(`(?m)^s (\d+)`)
-	if out.err != nil {
-		return out.err
+	// d4 builds no circuit for an unsatisfiable formula.
+	if out.err == nil && models != "0" {
+		t.sample.Values[results.Nodes] = out.number(`Number of nodes: (\d+)`)
+		t.sample.Values[results.Size] = out.number(`Number of edges: (\d+)`)
 	}
-	t.sample.Values[results.Nodes], t.sample.Values[results.Size] = nodes, edges
-	return t.checkModels(models)
+	return cmp.Or(out.err, t.checkModels(models))
 }}

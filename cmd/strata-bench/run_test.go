@@ -45,10 +45,11 @@ func runFakes(t *testing.T, fault string, peers []tool, args ...string) (*result
 		small: 2, medium: 2, large: 3, huge: 4, pairs: 3, tree: 2,
 	}
 	dir := writeFiles(t, map[string]string{
-		"cnf.tsv":   "file\ttier\tlibsdd_searched_size\tmodels\na.cnf\tcore\t22\t3072\nb.cnf\thard\t\t1\n",
+		"cnf.tsv":   "file\ttier\tlibsdd_searched_size\tmodels\na.cnf\tcore\t22\t3072\nb.cnf\thard\t\t1\nc.cnf\thard\t\t0\n",
 		"vtree.tsv": "cnf\tvtree\tsize\tnodes\na.cnf\ta.vtree\t22\t11\n",
 		"a.cnf":     "c a comment\np cnf 12 1\n1 2 0\n%\n0\n",
 		"b.cnf":     "p cnf 2 2\n1 0\n-2 0\n",
+		"c.cnf":     "p cnf 2 2\n1 0\n-1 0\n",
 		"a.vtree":   "",
 	})
 	scratch, output := t.TempDir(), filepath.Join(dir, "results.json")
@@ -100,7 +101,7 @@ func TestEverySuiteRunsAndNothingTwice(t *testing.T) {
 			t.Errorf("suite %s is empty", s.Name)
 		}
 	}
-	wantAll(t, out, "| grid 2 | Adiar's count | 4 ms |", "| hard | Finished: Strata | 1 of 1 | ≥ 6 | **missed** |",
+	wantAll(t, out, "| grid 2 | Adiar's count | 4 ms |", "| hard | Finished: Strata | 2 of 2 | ≥ 6 | **missed** |",
 		"| libsdd | Size: minimized / libsdd | 1 | ≤ 1 | met |", "no answers disagreed")
 	wantAll(t, string(must(os.ReadFile(plot))), "<svg", "CUDD", "Adiar", "Strata")
 }

@@ -46,7 +46,7 @@ func (r *Results) Plot() ([]byte, error) {
 	svg := vgsvg.New(width, height)
 	canvas := draw.New(svg)
 	canvas.SetColor(color.White)
-	canvas.Fill(canvas.Rectangle.Path())
+	canvas.Fill(canvas.Path())
 	tiles := draw.Tiles{Rows: 1, Cols: len(panels), PadX: 20, PadTop: 10, PadBottom: 6, PadLeft: 6, PadRight: 12}
 	for i, tile := range plot.Align([][]*plot.Plot{panels}, tiles, canvas)[0] {
 		panels[i].Draw(tile)
@@ -81,8 +81,14 @@ func (r *Results) series(metric Metric, unit float64) (programs []string, points
 
 func newPanel(label string, programs []string, points map[string]plotter.XYs) (*plot.Plot, error) {
 	p := plot.New()
-	p.X.Label.Text, p.Y.Label.Text = "Nodes", label
-	p.Legend.Top, p.Legend.Left, p.Legend.XOffs = true, true, 8
+	p.X.Label.Text, p.Title.Text = "Nodes", label
+	p.Legend.Top, p.Legend.Left, p.Legend.XOffs, p.Legend.Padding = true, true, 8, 3
+	for _, text := range []*draw.TextStyle{
+		&p.Legend.TextStyle, &p.X.Label.TextStyle, &p.Title.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label,
+	} {
+		text.Font.Variant, text.Font.Size = "Sans", 10
+	}
+	p.X.Label.Padding, p.Title.Padding, p.Legend.YOffs = 6, 6, -10
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
 	p.Add(grid)
@@ -104,13 +110,13 @@ func newPanel(label string, programs []string, points map[string]plotter.XYs) (*
 	return p, nil
 }
 
-// decades labels the powers of ten without exponents.
+// decades labels the powers of ten without exponents, on an axis that starts
+// and ends at one.
 func decades(least, most float64) []plot.Tick {
-	ticks := plot.LogTicks{}.Ticks(least, most)
-	for i, tick := range ticks {
-		if tick.Label != "" {
-			ticks[i].Label = humanize.Commaf(tick.Value)
-		}
+	var ticks []plot.Tick
+	for exponent := math.Round(math.Log10(least)); exponent <= math.Round(math.Log10(most)); exponent++ {
+		value := math.Pow10(int(exponent))
+		ticks = append(ticks, plot.Tick{Value: min(max(value, least), most), Label: humanize.Commaf(value) + " "})
 	}
 	return ticks
 }
