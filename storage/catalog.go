@@ -1,0 +1,69 @@
+package storage
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/internal/repo"
+)
+
+// Info describes a diagram, or the one below a node address.
+func (s *Store) Info(ctx context.Context, ref string) (info diagram.Info, err error) {
+	err = s.View(ctx, func(v *View) {
+		record, _, _ := v.find(ref)
+		names, err := v.repo.Names()
+		v.Fail(err)
+		info = record.Info
+		info.Names = names[info.Hash]
+	})
+	return info, err
+}
+
+// List describes all diagrams, oldest first.
+func (s *Store) List(ctx context.Context) (infos []diagram.Info, err error) {
+	err = s.read(ctx, func(r repo.Repo) error {
+		names, err := r.Names()
+		if err != nil {
+			return err
+		}
+		hashes, err := r.Hashes("")
+		if err != nil {
+			return err
+		}
+		for _, hash := range hashes {
+			record, err := r.Record(hash)
+			if err != nil {
+				return err
+			}
+			record.Names = names[hash]
+			infos = append(infos, record.Info)
+		}
+		return nil
+	})
+	slices.SortStableFunc(infos, func(a, b diagram.Info) int { return cmp.Compare(a.Created.Unix(), b.Created.Unix()) })
+	return infos, err
+}
+
+// Node fetches a node by its address.
+func (s *Store) Node(ctx context.Context, address diagram.Address) (node diagram.Node, err error) {
+	err = s.read(ctx, func(r repo.Repo) error {
+		place, found, err := r.Locate(address)
+		if err != nil {
+			return err
+		} else if !found {
+			return notFoundf("unknown node address %s in the store %s; `strata info` shows a diagram's root", address, s.dir)
+		}
+		node, err = r.Node(place)
+		return err
+	})
+	return node, err
+}
+
+// VariableNames returns the names that the variables had in the file that a diagram came from: for
+// a name, those stored under it, and for a hash, the latest. It may be empty.
+func (s *Store) VariableNames(ctx context.Context, ref string) (names map[int]string, err error) {
+	err = s.View(ctx, func(v *View) { names = v.VariableNames(ref) })
+	return names, err
+}

@@ -1,0 +1,204 @@
+package column
+
+import (
+	"errors"
+	"sort"
+)
+
+// granuleBits sets how finely a column's directory maps rows to blocks.
+const granuleBits = 9
+
+// A Column is an append-only sequence of rows that lives in the node cache. Only the steps of its
+// job change it.
+type Column struct {
+	job         *Job
+	id          int // positive if the column belongs in checkpoints
+	rows, words int // as the algorithm has seen them, which during replay is less than the index holds
+	index
+	source Source
+	alive  int64 // words in blocks that are not dead
+}
+
+// index finds the block of a row. A copy of it stays valid while the column grows.
+type index struct {
+	blocks    []*block
+	firsts    []int   // the first row of each block
+	directory []int32 // the block of every granule's first row
+	end       int
+}
+
+func (x *index) find(row int) int {
+	i := int(x.directory[row>>granuleBits])
+	for steps := 0; i+1 < len(x.firsts) && x.firsts[i+1] <= row; steps++ {
+		if i++; steps == 2 { // rows so wide that a granule has many blocks
+			return i + sort.SearchInts(x.firsts[i:], row+1) - 1
+		}
+	}
+	return i
+}
+
+// limit returns the row after the last of block i.
+func (x *index) limit(i int) int {
+	if i+1 < len(x.firsts) {
+		return x.firsts[i+1]
+	}
+	return x.end
+}
+
+// grow records that the last block has so many more rows.
+func (x *index) grow(rows int) {
+	for x.end += rows; len(x.directory)<<granuleBits < x.end; {
+		x.directory = append(x.directory, int32(len(x.blocks)-1))
+	}
+}
+
+// attach appends a block. The cache's lock is held.
+func (c *Column) attach(b *block) {
+	c.blocks, c.firsts = append(c.blocks, b), append(c.firsts, c.end)
+	c.grow(int(b.rows))
+	c.job.cache.other += blockOverhead
+	if b.live > 0 {
+		c.alive += int64(b.words)
+	}
+}
+
+// New returns an empty column.
+func (j *Job) New() *Column {
+	c := &Column{job: j}
+	if j.durable() && j.depth == 0 {
+		j.lastID++
+		if saved := j.columns[j.lastID]; saved != nil {
+			return saved
+		}
+		c.id = j.lastID
+	}
+	j.register(c)
+	return c
+}
+
+// A Source fills in one block of a column that lies elsewhere. It may be called concurrently.
+type Source func(block int, into *Rows) error
+
+// External returns a read-only column whose blocks are fetched on demand and dropped when evicted.
+// It has rows[i] rows, at least one, and about words[i] words in block i. It is in no checkpoint.
+func (j *Job) External(rows, words []int, source Source) *Column {
+	c := &Column{job: j, source: source}
+	j.register(c)
+	j.cache.mu.Lock()
+	defer j.cache.mu.Unlock()
+	blocks := make([]block, len(rows))
+	for i, n := range rows {
+		blocks[i] = block{rows: uint32(n), words: uint32(words[i]), live: uint32(n)}
+		c.attach(&blocks[i])
+		c.rows, c.words = c.rows+n, c.words+words[i]
+	}
+	return c
+}
+
+// Len returns the number of rows.
+func (c *Column) Len() int { return c.rows }
+
+// Words returns the number of words in all rows.
+func (c *Column) Words() int { return c.words }
+
+// append copies a batch to the end of the column.
+func (c *Column) append(batch *Rows) { c.appendFrom(batch, 0) }
+
+func (c *Column) appendFrom(batch *Rows, first int) {
+	if c.rows+batch.n >= Missing {
+		check(errors.New("the job has more than 2^36 nodes or requests, which is the limit"))
+	}
+	cache := c.job.cache
+	for lo := first; lo < batch.n; {
+		cache.mu.Lock()
+		hi := c.fillTail(batch, lo)
+		full := cache.used > cache.room()
+		cache.mu.Unlock()
+		if lo = hi; full {
+			cache.shrink(0)
+		}
+	}
+	c.rows, c.words = c.rows+batch.n-first, c.words+batch.closed-batch.offset(first)
+}
+
+// fillTail copies rows from lo on into the last block or a new one, and returns the first row left.
+func (c *Column) fillTail(batch *Rows, lo int) int {
+	cache := c.job.cache
+	var f *frame
+	if n := len(c.blocks); n > 0 {
+		f = c.blocks[n-1].frame
+	}
+	held := 0
+	if f != nil {
+		held = f.weight(0, f.n)
+	}
+	if f == nil || f.pins > 0 || f.clean || held+batch.weight(lo, lo+1) > cache.blockWords {
+		f, held = nil, 0
+	}
+	hi := batch.n
+	if held+batch.weight(lo, hi) > cache.blockWords {
+		hi = lo + max(1, sort.Search(hi-lo, func(k int) bool { return held+batch.weight(lo, lo+k+1) > cache.blockWords }))
+	}
+	words := batch.offset(hi) - batch.offset(lo)
+	switch {
+	case f == nil:
+		if c.words > cache.blockWords { // a long column will fill a whole frame anyway
+			f = cache.newFrame(max(words, cache.blockWords))
+		} else {
+			f = cache.newFrame(words)
+		}
+		f.block = &block{frame: f}
+		c.attach(f.block)
+	case f.closed+words > cap(f.words):
+		small := f
+		f = cache.newFrame(small.closed + words)
+		f.extend(&small.Rows, 0, small.n)
+		f.block, small.block.frame = small.block, f
+		cache.unlink(small)
+		cache.retire(small)
+	default:
+		cache.unlink(f)
+	}
+	f.extend(batch, lo, hi)
+	b := f.block
+	b.rows, b.live, b.words = b.rows+uint32(hi-lo), b.live+uint32(hi-lo), b.words+uint32(words)
+	c.grow(hi - lo)
+	c.alive += int64(words)
+	cache.recharge(f)
+	cache.link(f)
+	return hi
+}
+
+// Release says that rows lo..hi will not be read again. No row may be released twice.
+func (c *Column) Release(lo, hi int) {
+	if c.job.replaying() || c.job.midstep || lo >= hi {
+		return
+	}
+	c.job.cache.mu.Lock()
+	defer c.job.cache.mu.Unlock()
+	for i := c.find(lo); i < len(c.blocks) && c.firsts[i] < hi; i++ {
+		b := c.blocks[i]
+		if b.live -= uint32(min(hi, c.limit(i)) - max(lo, c.firsts[i])); b.live == 0 {
+			c.alive -= int64(b.words)
+			c.job.cache.kill(b)
+		}
+	}
+}
+
+// Free gives back the memory and disk of columns that will not be used again; Len still answers.
+// It skips nil and freed columns.
+func (j *Job) Free(columns ...*Column) {
+	for _, c := range columns {
+		if c == nil || j.columns[c.id] != c {
+			continue
+		}
+		delete(j.columns, c.id)
+		j.cache.mu.Lock()
+		for _, b := range c.blocks {
+			j.cache.kill(b)
+		}
+		j.cache.other -= columnOverhead + blockOverhead*int64(len(c.blocks))
+		j.cache.mu.Unlock()
+		c.index, c.alive = index{}, 0
+	}
+}

@@ -1,0 +1,227 @@
+package column
+
+import (
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"sync"
+)
+
+// execution is one step of a pass. The job's goroutine cuts the rows into tasks and commits them in
+// order; it and the other workers run them.
+type execution struct {
+	*Job
+	*Pass
+	inputs  []index
+	outs    int
+	rate    int // output words per 16 rows in the last task, by which the next are cut
+	queue   chan *Task
+	helpers sync.WaitGroup
+}
+
+// execute runs a pass from row `at` until it ends, a checkpoint is due or commit declines a task. It
+// returns the first row not committed.
+func (j *Job) execute(p *Pass, at, outs int, commit func(*Task) bool) int {
+	e := execution{Job: j, Pass: p, outs: outs, inputs: make([]index, len(p.In))}
+	for k, c := range p.In {
+		e.inputs[k] = c.index
+	}
+	threads := j.Threads()
+	if p.Serial || e.cut(at) == p.To {
+		threads = 1
+	}
+	workers := e.hire(threads, p.To-at)
+	defer e.dismiss(workers)
+	if threads == 1 {
+		t := j.newTask()
+		defer j.keepTask(t)
+		for more := true; more; more = at < p.To && !j.interrupted() {
+			t.lo, t.hi = at, e.cut(at)
+			if e.work(t, workers[0]); !commit(t) {
+				break
+			}
+			at = t.at + 1
+		}
+		return at
+	}
+	return e.parallel(workers, at, commit)
+}
+
+func (e *execution) parallel(workers []*worker, at int, commit func(*Task) bool) int {
+	window := make([]*Task, 0, 2+2*len(workers))
+	e.queue = make(chan *Task, cap(window))
+	for _, w := range workers[1:] {
+		e.helpers.Go(func() {
+			for t := range e.queue {
+				t.done <- e.attempt(t, w)
+			}
+		})
+	}
+	for next, open := at, true; ; {
+		for open && next < e.To && len(window) < cap(window) {
+			t := e.newTask()
+			t.lo, t.hi = next, e.cut(next)
+			next, window = t.hi, append(window, t)
+			e.queue <- t
+		}
+		if len(window) == 0 {
+			return at
+		}
+		t := window[0]
+		e.await(t, workers[0])
+		for {
+			if !commit(t) {
+				return at
+			}
+			at = t.at + 1
+			if e.rate = 16 * len(t.Out.words) / (at - t.lo); at == t.hi {
+				break
+			}
+			t.lo = at // it ended early
+			e.work(t, workers[0])
+		}
+		window = slices.Delete(window, 0, 1)
+		e.keepTask(t)
+		open = open && !e.interrupted()
+	}
+}
+
+// await runs other tasks until t is done.
+func (e *execution) await(t *Task, w *worker) {
+	for {
+		var failure any
+		select {
+		case failure = <-t.done:
+		default:
+			select {
+			case failure = <-t.done:
+			case other := <-e.queue:
+				other.done <- e.attempt(other, w)
+				continue
+			}
+		}
+		if failure != nil {
+			panic(failure)
+		}
+		return
+	}
+}
+
+// cut returns the end of the task that starts at a row: it stays within one block of each input.
+func (e *execution) cut(at int) int {
+	rows := e.cache.blockWords
+	if len(e.In) == 0 {
+		rows /= 4
+	}
+	if e.grain > 0 {
+		rows = e.grain
+	}
+	if e.rate > 0 {
+		rows = min(rows, max(1, 16*4*e.cache.blockWords/e.rate))
+	}
+	end := min(at+rows, e.To)
+	for k := range e.inputs {
+		x, shift := &e.inputs[k], e.shiftOf(k)
+		end = min(end, x.limit(x.find(at-shift))+shift)
+	}
+	return end
+}
+
+func (p *Pass) shiftOf(k int) int {
+	if p.fetched && k == len(p.In)-1 {
+		return p.shift
+	}
+	return 0
+}
+
+func (e *execution) attempt(t *Task, w *worker) (failure any) {
+	defer func() { failure = portable(recover()) }()
+	if e.work(t, w); w.number > 0 {
+		e.cache.shrink(1) // spares the committing goroutine the writing
+	}
+	return nil
+}
+
+// work runs the kernel on one task.
+func (e *execution) work(t *Task, w *worker) {
+	t.reset(e.outs)
+	t.pass, t.worker, t.at, t.budget, t.in = e.Pass, w, t.lo-1, 8*e.cache.blockWords, t.in[:0]
+	defer func() {
+		for _, in := range t.in {
+			e.cache.unpin(in.frame)
+		}
+	}()
+	for k := range e.inputs {
+		x, shift := &e.inputs[k], e.shiftOf(k)
+		i := x.find(t.lo - shift)
+		t.in = append(t.in, input{e.cache.pin(x.blocks[i], e.In[k].source, i), x.firsts[i] + shift})
+	}
+	if e.Serial && e.Via != nil && w.via.end != e.Via.end {
+		w.via.open(e.Via, w.via.quota, len(w.via.slots))
+	}
+	e.Kernel(t)
+	if e.Serial && e.Direct && e.Via != nil {
+		w.via.Close() // so that Via's last block can grow
+	}
+	if e.finish != nil {
+		e.finish(t)
+	}
+}
+
+func (e *execution) hire(threads, rows int) []*worker {
+	workers := make([]*worker, threads)
+	for i := range workers {
+		if n := len(e.workers); n > 0 {
+			workers[i], e.workers = e.workers[n-1], e.workers[:n-1]
+		} else {
+			workers[i] = new(worker)
+		}
+		if workers[i].number = i; e.Via != nil {
+			quota := e.cache.quota()
+			if e.Direct { // else the workers' blocks fit the quota together
+				quota /= int64(threads)
+			}
+			workers[i].via.open(e.Via, quota, 8*rows)
+		}
+	}
+	return workers
+}
+
+func (e *execution) dismiss(workers []*worker) {
+	if e.queue != nil {
+		close(e.queue)
+		for range e.queue { // tasks that nobody will commit
+		}
+		e.helpers.Wait()
+	}
+	for _, w := range workers {
+		w.via.Close()
+		w.via.index = index{}
+	}
+	e.workers = append(e.workers, workers...)
+}
+
+func (j *Job) newTask() *Task {
+	n := len(j.tasks)
+	if n == 0 {
+		return &Task{done: make(chan any, 1)}
+	}
+	t := j.tasks[n-1]
+	j.tasks = j.tasks[:n-1]
+	return t
+}
+
+func (j *Job) keepTask(t *Task) {
+	if cap(t.Out.words) <= 32*j.cache.blockWords {
+		j.tasks = append(j.tasks, t)
+	}
+}
+
+// portable prepares a panic for another goroutine, where its stack would be lost.
+func portable(cause any) any {
+	switch cause.(type) {
+	case nil, abort:
+		return cause
+	}
+	return fmt.Sprintf("%v\n%s", cause, debug.Stack())
+}

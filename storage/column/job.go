@@ -1,0 +1,193 @@
+package column
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/dustin/go-humanize"
+)
+
+// Config gives a job its means.
+type Config struct {
+	// Memory is the bytes for blocks and tables together. Blocks shrink with it, so that a few
+	// kilobytes put even a small job on every spill path.
+	Memory  int64
+	Threads int
+	// Dir is where a job without a Path keeps its scratch file; by default, the temporary folder.
+	Dir string
+	// Path, if set, makes the job resumable. Its files are Path + ".scratch" and ".checkpoint".
+	Path string
+	// Interval is the time between checkpoints; 0 asks for one after every step.
+	Interval time.Duration
+	// Progress, if set, is called about ten times a second from the job's goroutine.
+	Progress func(Progress)
+}
+
+// Progress says how far a job is.
+type Progress struct {
+	Phase         string
+	Level, Levels int   // Levels is 0 where it is not known
+	Nodes         int64 // made or visited so far
+	Scratch       int64 // bytes on disk
+}
+
+// A Job runs one algorithm. Apart from Fail, Failf and Fork, its methods serve one goroutine.
+type Job struct {
+	ctx    context.Context
+	config Config
+	cache  *cache
+	work   int64 // bytes for the table of Distinct or the buffers of Sort
+
+	columns        map[int]*Column
+	lastID, lastNo int // of the columns in checkpoints, and (negated) of the others
+	depth          int // of steps within steps, which are not logged
+	journal
+
+	table    table
+	sorter   sorter
+	tasks    []*Task
+	workers  []*worker
+	progress Progress
+	reported time.Time
+}
+
+// abort carries an error up to Run.
+type abort struct{ err error }
+
+func check(err error) {
+	if err != nil {
+		panic(abort{err})
+	}
+}
+
+// Run runs an algorithm, or resumes it from the checkpoint at config.Path. If the context ends, it
+// writes a checkpoint and returns the context's cause. It leaves the files at Path to the caller.
+func Run(ctx context.Context, config Config, algorithm func(*Job)) (err error) {
+	blockWords := 4
+	for blockWords < 1<<13 && int64(blockWords)*8*512 < config.Memory {
+		blockWords *= 2
+	}
+	config.Threads = max(1, min(config.Threads, int(config.Memory>>22)+2))
+	j := &Job{ctx: ctx, config: config, cache: new(cache), work: min(config.Memory/3, 1<<30), columns: map[int]*Column{}}
+	j.cache.init(config.Memory-j.work, blockWords)
+	j.cache.scratch.open = j.openScratch
+	defer func() {
+		if file := j.cache.scratch.file; file != nil {
+			_ = file.Close()
+			if !j.durable() {
+				_ = os.Remove(file.Name())
+			}
+		}
+	}()
+	return j.protect(func() {
+		j.restore()
+		algorithm(j)
+	})
+}
+
+func (j *Job) protect(body func()) (err error) {
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case abort:
+			err = cause.err
+		default:
+			panic(cause)
+		}
+	}()
+	body()
+	return nil
+}
+
+func (j *Job) openScratch() (*os.File, error) {
+	if j.durable() {
+		return os.OpenFile(j.config.Path+".scratch", os.O_RDWR|os.O_CREATE|os.O_TRUNC, 0o666)
+	}
+	file, err := os.CreateTemp(j.config.Dir, "strata-*.tmp")
+	if err != nil && j.config.Dir != "" { // a store on read-only media
+		file, err = os.CreateTemp("", "strata-*.tmp")
+	}
+	if err == nil {
+		_ = os.Remove(file.Name()) // where an open file can be removed, a kill leaves nothing
+	}
+	return file, err
+}
+
+// Fork runs a side computation on one thread, in the same cache, outside the log. It may be called
+// from several goroutines within one Remember. All columns of the fork are freed when it ends.
+func (j *Job) Fork(algorithm func(*Job)) error {
+	fork := &Job{ctx: j.ctx, config: Config{Threads: 1}, cache: j.cache, columns: map[int]*Column{}}
+	fork.work = j.work / int64(j.Threads())
+	defer func() {
+		for _, c := range fork.columns {
+			fork.Free(c)
+		}
+	}()
+	return fork.protect(func() { algorithm(fork) })
+}
+
+func (j *Job) register(c *Column) {
+	if c.id == 0 {
+		j.lastNo--
+		c.id = j.lastNo
+	}
+	j.columns[c.id] = c
+	j.cache.account(columnOverhead)
+}
+
+// Context returns the job's context.
+func (j *Job) Context() context.Context { return j.ctx }
+
+// Threads returns how many workers a pass has at most.
+func (j *Job) Threads() int { return j.config.Threads }
+
+// Fail ends the job with an error, unless err is nil.
+func (j *Job) Fail(err error) { check(err) }
+
+// Failf ends the job with a formatted error.
+func (j *Job) Failf(format string, args ...any) { check(fmt.Errorf(format, args...)) }
+
+// Poll ends the job if its context has ended, and reports progress. A long Remember calls it.
+func (j *Job) Poll() {
+	if j.ctx.Err() != nil {
+		check(context.Cause(j.ctx))
+	}
+	j.report(time.Now())
+}
+
+// ErrMemory is matched by the error of a job whose resident part outgrows the memory budget.
+var ErrMemory = errors.New("the memory budget is too small")
+
+// Spare returns the most that Reserve would grant now.
+func (j *Job) Spare() int64 {
+	j.cache.mu.Lock()
+	defer j.cache.mu.Unlock()
+	return max(0, j.cache.budget-j.cache.floor-j.cache.other)
+}
+
+// Reserve takes memory from the cache for something resident, until release is called. It fails the
+// job if too little would remain. Reservations under a megabyte always succeed.
+func (j *Job) Reserve(bytes int64, what string) (release func()) {
+	if bytes > 1<<20 && bytes > j.Spare() {
+		j.Failf("%w: %s needs %s, and %s are left; raise --memory", ErrMemory, what,
+			humanize.IBytes(uint64(bytes)), humanize.IBytes(uint64(j.Spare())))
+	}
+	j.cache.account(bytes)
+	j.cache.shrink(0)
+	return func() { j.cache.account(-bytes) }
+}
+
+// Report says what the algorithm is doing, for the progress display and the list of jobs.
+func (j *Job) Report(phase string, level, levels, nodes int) {
+	j.progress = Progress{Phase: phase, Level: level, Levels: levels, Nodes: int64(nodes)}
+}
+
+func (j *Job) report(now time.Time) {
+	if j.config.Progress != nil && now.Sub(j.reported) > 100*time.Millisecond {
+		j.reported, j.progress.Scratch = now, j.cache.scratch.bytes()
+		j.config.Progress(j.progress)
+	}
+}

@@ -1,0 +1,104 @@
+package column
+
+import "math/bits"
+
+// A Reader reads rows of a column by number. It pins the blocks that it touches, up to a quota, and
+// copies rows out of any further ones. It serves one goroutine, inside one step.
+type Reader struct {
+	column *Column
+	index
+	slots  []pinned // by block number, modulo their count
+	frames []*frame
+	bytes  int64
+	quota  int64
+	copies []uint64
+}
+
+type pinned struct {
+	first, count int
+	rows         *Rows
+}
+
+// Reader opens a column for reading, inside [Job.Remember] or [Job.Produce]. Close it before the
+// step ends.
+func (c *Column) Reader() *Reader {
+	r := new(Reader)
+	r.open(c, c.job.cache.quota()/4, len(c.blocks))
+	return r
+}
+
+// open points the reader at a column, of which it expects to touch at most so many blocks.
+func (r *Reader) open(c *Column, quota int64, blocks int) {
+	r.column, r.index, r.quota = c, c.index, quota
+	size := 1 << bits.Len(uint(min(len(c.blocks), blocks, 1<<13)))
+	if size > cap(r.slots) {
+		r.slots = make([]pinned, size)
+	}
+	r.slots = r.slots[:size]
+}
+
+// Row returns the row that a reference names. It stays valid until Trim or Close.
+func (r *Reader) Row(ref uint64) Row {
+	row := int(ref & RowMask)
+	i := r.find(row)
+	if p := &r.slots[i&(len(r.slots)-1)]; uint(row-p.first) < uint(p.count) {
+		return p.rows.Row(row - p.first)
+	}
+	return r.fetch(i, row)
+}
+
+func (r *Reader) fetch(i, row int) Row {
+	cache := r.column.job.cache
+	f := cache.pin(r.blocks[i], r.column.source, i)
+	found := f.Row(row - r.firsts[i])
+	if r.bytes > r.quota {
+		start := len(r.copies)
+		r.copies = append(r.copies, found...)
+		cache.unpin(f)
+		return r.copies[start:]
+	}
+	r.frames, r.bytes = append(r.frames, f), r.bytes+f.bytes()+frameOverhead
+	r.slots[i&(len(r.slots)-1)] = pinned{r.firsts[i], f.n, &f.Rows}
+	return found
+}
+
+// Trim says that the rows read so far are no longer needed. Call it often.
+func (r *Reader) Trim() {
+	if r.bytes > r.quota {
+		r.Close()
+	}
+}
+
+// Close lets go of all blocks. The reader can be used again.
+func (r *Reader) Close() {
+	if len(r.frames) > 0 {
+		r.column.job.cache.unpin(r.frames...)
+		clear(r.slots)
+		clear(r.frames)
+	}
+	r.frames, r.bytes, r.copies = r.frames[:0], 0, r.copies[:0]
+}
+
+// A cursor reads a column from front to back, and pins one block at a time.
+type cursor struct {
+	column    *Column
+	frame     *frame
+	first, at int
+}
+
+func (c *cursor) next() Row {
+	if c.frame == nil || c.at-c.first >= c.frame.n {
+		c.close()
+		i := c.column.find(c.at)
+		c.frame, c.first = c.column.job.cache.pin(c.column.blocks[i], c.column.source, i), c.column.firsts[i]
+	}
+	c.at++
+	return c.frame.Row(c.at - 1 - c.first)
+}
+
+func (c *cursor) close() {
+	if c.frame != nil {
+		c.column.job.cache.unpin(c.frame)
+		c.frame = nil
+	}
+}

@@ -1,0 +1,122 @@
+package column
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// table is the hash table of Distinct: it numbers keys in the order of their arrival.
+type table struct {
+	slots []uint64 // the high half of a key's hash, then its number plus one; 0 is empty
+	shift int      // from a hash to its slot
+	keys  Rows
+	seeds []uint64 // the row numbers of the first keys, where they are not consecutive
+	warm  uint64   // keeps the loads that warm the processor's cache from being optimised away
+}
+
+func hashKey(key Row) uint64 {
+	h := uint64(len(key))
+	for _, w := range key {
+		hi, lo := bits.Mul64(h^w^0x2d358dccaa6c78a5, 0x9e3779b97f4a7c15)
+		h = hi ^ lo
+	}
+	return h * 0xd6e8feb86659fd93
+}
+
+// hashKeys lists the hashes of the keys in a task's output.
+func hashKeys(t *Task) {
+	for rest := t.Out.words; len(rest) > 0; {
+		head := rest[0]
+		if rest = rest[1:]; head&item != 0 {
+			n := uint32(head)
+			t.hashes, rest = append(t.hashes, hashKey(rest[:n])), rest[n:]
+		}
+	}
+}
+
+// reset empties the table and sizes it for so many keys.
+func (t *table) reset(keys int) {
+	t.keys.Reset()
+	t.seeds = t.seeds[:0]
+	t.resize(slotsFor(keys))
+}
+
+func slotsFor(keys int) int { return 1 << bits.Len(uint(keys+keys/2+1)) }
+
+func (t *table) resize(size int) {
+	if size > cap(t.slots) {
+		t.slots = make([]uint64, size)
+	} else {
+		t.slots = t.slots[:size]
+		clear(t.slots)
+	}
+	t.shift = 64 - bits.TrailingZeros(uint(size))
+}
+
+// admit makes room for more keys, unless the table would then take more than limit bytes. An empty
+// table admits anything, so that work always advances.
+func (t *table) admit(keys, words int, limit int64) bool {
+	total, needed := t.keys.n+keys, t.keys.closed+words
+	size := max(len(t.slots), slotsFor(total))
+	// Half as much again for the slots and the keys covers the old copy while one of them grows.
+	if t.keys.n > 0 && (total >= 1<<30 || int64(12*size+12*needed+4*total+8*len(t.seeds)) > limit) {
+		return false
+	}
+	if needed > cap(t.keys.words) {
+		grown := make([]uint64, t.keys.closed, max(needed, min(2*needed, int(limit/12))))
+		copy(grown, t.keys.words)
+		t.keys.words = grown
+	}
+	if size > len(t.slots) {
+		t.grow(size)
+	}
+	return true
+}
+
+func (t *table) grow(size int) {
+	old := t.slots
+	if size <= cap(old) { // rebuild in place, from a copy in the unused part
+		old = old[:cap(old)][cap(old)-len(old):]
+		if len(old)+size > cap(t.slots) {
+			old = make([]uint64, len(old))
+		}
+		copy(old, t.slots)
+	}
+	t.resize(size)
+	for _, slot := range old {
+		if slot == 0 {
+			continue
+		}
+		i := int(slot >> t.shift)
+		for t.slots[i] != 0 {
+			i = (i + 1) & (size - 1)
+		}
+		t.slots[i] = slot
+	}
+}
+
+// prefetch starts the loads of the slots that these hashes will probe.
+func (t *table) prefetch(hashes []uint64) {
+	var sum uint64
+	for _, h := range hashes {
+		sum += t.slots[h>>t.shift]
+	}
+	t.warm = sum
+}
+
+// find returns the number of a key. If it is absent, it adds it or else returns -1.
+func (t *table) find(key Row, hash uint64, add bool) int {
+	const low = 1<<32 - 1
+	for i, mask := int(hash>>t.shift), len(t.slots)-1; ; i = (i + 1) & mask {
+		switch slot := t.slots[i]; {
+		case slot == 0 && add:
+			t.keys.Add(key...)
+			t.slots[i] = hash&^low | uint64(t.keys.n)
+			return t.keys.n - 1
+		case slot == 0:
+			return -1
+		case (slot^hash)&^low == 0 && slices.Equal(t.keys.Row(int(slot&low)-1), key):
+			return int(slot&low) - 1
+		}
+	}
+}

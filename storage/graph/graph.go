@@ -1,0 +1,117 @@
+// Package graph is the working form of a diagram: one column of nodes, children before parents.
+// Like package column, it serves the algorithms under transform, not programs that only use diagrams.
+//
+// A node is a row: its label, then the row numbers of its children. Rows 0 and 1 are always the
+// constants. An algorithm appends nodes to [NewNodes], best a level at a time, and calls [New].
+// It need not avoid unreachable or duplicate nodes: New drops the former, and the store the latter.
+package graph
+
+import (
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/internal/sweep"
+)
+
+// The rows of the constants.
+const (
+	False = 0
+	True  = 1
+)
+
+// Label returns the first word of a node.
+func Label(op diagram.Op, label diagram.Lit) uint64 {
+	return uint64(label.Var())<<4 | uint64(uint32(label)>>31)<<3 | uint64(op)
+}
+
+// Op returns the op of a node.
+func Op(node column.Row) diagram.Op { return diagram.Op(node[0] & 7) }
+
+// Var returns the variable in the label of a node, or 0.
+func Var(node column.Row) int { return int(node[0] >> 4) }
+
+// Lit returns the label of a node, with its sign.
+func Lit(node column.Row) diagram.Lit {
+	if node[0]&8 != 0 {
+		return -diagram.Lit(Var(node))
+	}
+	return diagram.Lit(Var(node))
+}
+
+// A Graph is a diagram in a job. Every node but the constants is reachable from the root, which is
+// therefore the last row, or a constant.
+type Graph struct {
+	diagram.Frame
+	diagram.Traits
+	diagram.Census
+	Nodes *column.Column
+	Root  uint64
+	// Scope is nil, except in the diagram below a node address. There it lists, in ascending order,
+	// the variables that occur, and answers range over those alone.
+	Scope []int32
+
+	layout sweep.Layout
+}
+
+// NewNodes returns a column that holds the two constants.
+func NewNodes(j *column.Job) *column.Column {
+	return j.Of(column.Row{Label(diagram.False, 0)}, column.Row{Label(diagram.True, 0)})
+}
+
+// New returns the graph of the nodes that root reaches. It takes over the column, and drops
+// any tags from the references. The traits are believed, so they must hold.
+func New(j *column.Job, nodes *column.Column, root uint64, frame diagram.Frame, traits diagram.Traits) *Graph {
+	root &= column.RowMask
+	j.Report("pruning", 0, 0, nodes.Len())
+	type swept struct {
+		Trace sweep.Trace
+		Tags  uint64
+	}
+	found := column.Memo(j, func() (s swept) {
+		r := nodes.Reader()
+		defer r.Close()
+		s.Trace = sweep.From(j, root, func(row uint64) column.Row {
+			r.Trim()
+			node := r.Row(row)
+			for _, child := range node[1:] {
+				s.Tags |= child >> column.RowBits
+			}
+			return node
+		})
+		return s
+	})
+	if live := found.Trace.Live; live.Len() < nodes.Len() || found.Tags != 0 {
+		defer j.Reserve(live.Bytes(), "the set of live nodes")()
+		all := nodes
+		nodes = j.Map(column.Over(func(t *column.Task) {
+			for t.Next() {
+				if node := t.Row(0); live.Has(uint64(t.Index())) {
+					t.Out.Put(node[0])
+					for _, child := range node[1:] {
+						t.Out.Put(live.Rank(child & column.RowMask))
+					}
+					t.Out.End()
+				}
+			}
+		}, all))
+		j.Free(all)
+	}
+	return Traced(nodes, found.Trace, frame, traits)
+}
+
+// Traced is New for the store, which knows the layout of its diagrams.
+func Traced(nodes *column.Column, trace sweep.Trace, frame diagram.Frame, traits diagram.Traits) *Graph {
+	return &Graph{Frame: frame, Traits: traits, Census: trace.Census, Nodes: nodes, Root: trace.Root, layout: trace.Layout}
+}
+
+// With returns the same graph on another column, whose rows have the same children, with or without
+// tags. The caller corrects the frame, the traits and the census if the labels have changed.
+func (g *Graph) With(nodes *column.Column) *Graph {
+	other := *g
+	other.Nodes = nodes
+	return &other
+}
+
+// Kind returns [diagram.Info.Kind].
+func (g *Graph) Kind() string {
+	return diagram.Info{Frame: g.Frame, Traits: g.Traits, Census: g.Census}.Kind()
+}

@@ -1,0 +1,52 @@
+// Package disk has the file operations whose details differ between systems or matter in a crash.
+package disk
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/strata-dd/strata/storage/internal/fault"
+)
+
+// Replace gives the file at path the content, durably and all at once. A kill can leave a draft,
+// whose name starts with path and ends in ".new".
+func Replace(path string, content []byte) error {
+	draft := fmt.Sprintf("%s.%08x.new", path, rand.Uint32())
+	f, err := os.Create(draft)
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(content)
+	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
+		err = os.Rename(draft, path)
+	}
+	if err != nil {
+		_ = os.Remove(draft)
+		return err
+	}
+	return SyncDir(filepath.Dir(path))
+}
+
+// WriteSealed is Replace with a checksum after the content.
+func WriteSealed(path string, content []byte) error {
+	return Replace(path, binary.LittleEndian.AppendUint64(content, xxh3.Hash(content)))
+}
+
+// ReadSealed returns the content that WriteSealed was given.
+func ReadSealed(path string) ([]byte, error) {
+	raw, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	n := len(raw) - 8
+	if n < 0 || binary.LittleEndian.Uint64(raw[n:]) != xxh3.Hash(raw[:n]) {
+		return nil, fault.Damaged("%s is damaged: its checksum does not match", path)
+	}
+	return raw[:n], nil
+}

@@ -1,0 +1,11 @@
+//go:build !linux
+
+package disk
+
+import "os"
+
+// Punch does nothing here: the range keeps its room until it is reused or the file is removed.
+func Punch(*os.File, int64, int64) {}
+
+// StartWriting does nothing here.
+func StartWriting(*os.File) {}

@@ -1,0 +1,8 @@
+//go:build !failpoints
+
+// Package failpoint names the instants at which a crash is most dangerous. In a build with the tag
+// "failpoints", STRATA_FAILPOINT=name or name:n kills the process the first or nth time it gets there.
+package failpoint
+
+// Hit marks a failure point.
+func Hit(string) {}

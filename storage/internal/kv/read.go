@@ -1,0 +1,118 @@
+package kv
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+
+	"github.com/dgraph-io/badger/v4"
+	"github.com/zeebo/xxh3"
+
+	"github.com/strata-dd/strata/storage/internal/fault"
+)
+
+// checksum covers the key too, so that a value found under the wrong key is noticed.
+func checksum(key, value []byte) uint64 { return xxh3.HashSeed(value, xxh3.Hash(key)) }
+
+// visit hands use the verified value of an item. It is valid only during the call.
+func visit(item *badger.Item, use func(value []byte) error) error {
+	var fromUse error
+	err := item.Value(func(value []byte) error {
+		n := len(value) - 8
+		if n < 0 || binary.LittleEndian.Uint64(value[n:]) != checksum(item.Key(), value[:n]) {
+			return errors.New("its checksum does not match")
+		}
+		fromUse = use(value[:n])
+		return nil
+	})
+	if err != nil {
+		return fault.Damaged("the store's entry %c%x is damaged: %w", item.Key()[0], item.Key()[1:], err)
+	}
+	return fromUse
+}
+
+// Get hands use the value of a key, if there is one. The value is valid only during the call.
+func (db *DB) Get(key []byte, use func(value []byte) error) (found bool, err error) {
+	if db.badger == nil {
+		return false, nil
+	}
+	defer survive(&err)
+	txn := db.badger.NewTransaction(false)
+	defer txn.Discard()
+	item, err := txn.Get(key)
+	if errors.Is(err, badger.ErrKeyNotFound) {
+		return false, nil
+	} else if err != nil {
+		return false, fault.Damaged("the store is damaged: %w", err)
+	}
+	return true, visit(item, use)
+}
+
+// A Cursor moves over the keys with one prefix. It serves one goroutine and must be closed.
+type Cursor struct {
+	txn    *badger.Txn
+	it     *badger.Iterator // nil in an empty store
+	prefix []byte
+}
+
+// Cursor returns a cursor that is not yet on a key.
+func (db *DB) Cursor(prefix []byte) *Cursor {
+	if db.badger == nil {
+		return &Cursor{}
+	}
+	txn := db.badger.NewTransaction(false)
+	return &Cursor{txn, txn.NewIterator(badger.IteratorOptions{Prefix: prefix}), prefix}
+}
+
+// Seek moves to the first key from the given one on, and returns it, or nil if there is none. The
+// result is valid until the cursor moves.
+func (c *Cursor) Seek(from []byte) (key []byte, err error) {
+	return c.move(func() { c.it.Seek(from) })
+}
+
+// Next is Seek for the following key.
+func (c *Cursor) Next() (key []byte, err error) { return c.move(func() { c.it.Next() }) }
+
+func (c *Cursor) move(step func()) (key []byte, err error) {
+	if c.it == nil {
+		return nil, nil
+	}
+	defer survive(&err)
+	if step(); c.it.ValidForPrefix(c.prefix) {
+		key = c.it.Item().Key()
+	}
+	return key, nil
+}
+
+// Value hands use the value at the cursor. It is valid only during the call.
+func (c *Cursor) Value(use func(value []byte) error) (err error) {
+	defer survive(&err)
+	return visit(c.it.Item(), use)
+}
+
+// Close ends the cursor.
+func (c *Cursor) Close() {
+	if c.it != nil {
+		c.it.Close()
+		c.txn.Discard()
+		c.it = nil
+	}
+}
+
+// Keys calls each for the keys from `from` up to but without `to`, which share their first byte. A
+// nil `to` means all that have `from` as a prefix.
+func (db *DB) Keys(from, to []byte, each func(key []byte, at *Cursor) error) error {
+	prefix := from
+	if to != nil {
+		prefix = from[:1]
+	}
+	c := db.Cursor(prefix)
+	defer c.Close()
+	key, err := c.Seek(from)
+	for ; key != nil && (to == nil || bytes.Compare(key, to) < 0); key, err = c.Next() {
+		if err := each(bytes.Clone(key), c); err != nil {
+			return err
+		}
+	}
+	return err
+}

@@ -1,0 +1,174 @@
+package repo
+
+import (
+	"slices"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/storage/internal/merkle"
+	"github.com/strata-dd/strata/storage/internal/sweep"
+)
+
+// An Addressed is a graph with the address of every node. Making one needs no store.
+type Addressed struct {
+	*graph.Graph                // with children in their canonical order
+	Hash         diagram.Hash   // of the diagram
+	root         merkle.Digest  // of its root
+	digests      *column.Column // a row for each node: its digest and its number
+	sorted       *column.Column // the same by digest, once Sort has run
+}
+
+// Address hashes the nodes of a graph.
+func Address(j *column.Job, g *graph.Graph) *Addressed {
+	fold := graph.Fold{Phase: "hashing", Keep: true}
+	reorder := g.Ors+g.Ands+g.Partitions > 0
+	if reorder {
+		fold.More = []*column.Column{j.New()}
+	}
+	hashers := make([]hasher, j.Threads())
+	fold.Kernel = func(t *column.Task) { hashers[t.Worker()].hash(t, reorder) }
+	a := &Addressed{Graph: g, digests: g.Fold(j, fold)}
+	if reorder {
+		a.Graph = g.With(fold.More[0])
+	}
+	a.root = merkle.Digest(j.Row(a.digests, g.Root))
+	a.Hash = g.Frame.Hash(a.root.Address())
+	return a
+}
+
+type hasher struct {
+	batch    merkle.Batch
+	children []merkle.Digest
+	order    []int32
+}
+
+func (h *hasher) hash(t *column.Task, reorder bool) {
+	flush := func() {
+		sums := h.batch.Flush()
+		for i, sum := range sums {
+			t.Out.Add(sum[0], sum[1], uint64(t.Index()+1-len(sums)+i))
+		}
+	}
+	for t.Next() {
+		node, found := t.Row(0), t.Found()
+		h.children = h.children[:0]
+		if op := graph.Op(node); op >= diagram.Or {
+			h.arrange(&t.More[0], node, found)
+		} else {
+			for _, child := range found {
+				h.children = append(h.children, merkle.Digest(child))
+			}
+			if reorder {
+				t.More[0].Add(node...)
+			}
+		}
+		if h.batch.Add(graph.Op(node), graph.Lit(node), h.children); h.batch.Len() == merkle.Lanes || t.Serial() {
+			flush()
+		}
+	}
+	flush()
+}
+
+// arrange puts the children of a ∨- or ∧-node, or the elements of a partition, in the order of their
+// addresses, and writes the node so.
+func (h *hasher) arrange(out *column.Rows, node column.Row, found []column.Row) {
+	step := int32(1)
+	if graph.Op(node) == diagram.Partition {
+		step = 2
+	}
+	h.order = h.order[:0]
+	for i := int32(0); int(i) < len(found); i += step {
+		h.order = append(h.order, i)
+	}
+	if len(h.order) == 2 && found[0][0] != found[step][0] {
+		if found[0][0] > found[step][0] {
+			h.order[0], h.order[1] = step, 0
+		}
+	} else {
+		slices.SortFunc(h.order, func(a, b int32) int {
+			if c := slices.Compare(found[a][:2], found[b][:2]); c != 0 {
+				return c
+			}
+			return slices.Compare(found[a+step-1][:2], found[b+step-1][:2])
+		})
+	}
+	out.Put(node[0])
+	for _, first := range h.order {
+		for i := first; i < first+step; i++ {
+			h.children = append(h.children, merkle.Digest(found[i]))
+			out.Put(node[1+i])
+		}
+	}
+	out.End()
+}
+
+// Sort readies the graph for publishing: it sorts the digests, and merges nodes that have the same.
+// It leaves the columns that were there as they are.
+func (a *Addressed) Sort(j *column.Job) {
+	if a.sorted != nil {
+		return
+	}
+	j.Report("sorting addresses", 0, 0, a.Nodes.Len())
+	if a.sorted = j.Sort(a.digests); a.Canonical {
+		return
+	}
+	first := make([]uint64, 3) // the row that opens the current group of equal digests
+	twins := j.Map(column.Pass{In: []*column.Column{a.sorted}, Serial: true, State: &first, Kernel: func(t *column.Task) {
+		for t.Next() {
+			if row := t.Row(0); row[0] == first[0] && row[1] == first[1] {
+				t.Out.Add(row[2], first[2])
+			} else {
+				copy(first, row)
+			}
+		}
+	}})
+	if twins.Len() == 0 {
+		return
+	}
+	j.Free(a.sorted)
+	originals := j.Sort(twins)
+	copies := numbersIn(j, originals)
+	defer j.Reserve(copies.Bytes(), "the set of duplicate nodes")()
+	nodes := j.Map(column.Pass{In: []*column.Column{a.Nodes}, Via: originals,
+		Refs: func(t *column.Task, refs []uint64) []uint64 {
+			for _, child := range t.Row(0)[1:] {
+				if copies.Has(child) {
+					refs = append(refs, copies.Rank(child))
+				} else {
+					refs = append(refs, column.Known|child)
+				}
+			}
+			return refs
+		},
+		Kernel: func(t *column.Task) {
+			for t.Next() {
+				t.Out.Put(t.Row(0)[0])
+				for _, child := range t.Found() {
+					t.Out.Put(child[len(child)-1])
+				}
+				t.Out.End()
+			}
+		}})
+	j.Free(twins, originals)
+	*a = *Address(j, graph.New(j, nodes, a.Root, a.Frame, a.Traits))
+	a.sorted = j.Sort(a.digests)
+}
+
+// numbersIn returns the set of the first words of a sorted column.
+func numbersIn(j *column.Job, c *column.Column) *sweep.Set {
+	set, err := sweep.DecodeSet(column.Memo(j, func() []byte {
+		set := new(sweep.Set)
+		j.Drain(column.Pass{In: []*column.Column{c}, Serial: true, Kernel: func(t *column.Task) {
+			for t.Next() {
+				set.Add(t.Row(0)[0])
+			}
+		}}, func(*column.Task) {})
+		return set.Seal().Encode()
+	}))
+	j.Fail(err)
+	return set
+}
+
+// Digests returns the column whose row for each node is its digest and its number.
+func (a *Addressed) Digests() *column.Column { return a.digests }

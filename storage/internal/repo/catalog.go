@@ -1,0 +1,144 @@
+package repo
+
+import (
+	"encoding/hex"
+	"strings"
+	"time"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/kv"
+	"github.com/strata-dd/strata/storage/internal/sweep"
+)
+
+// A Record is a diagram's head and body, decoded.
+type Record struct {
+	diagram.Info // without names
+	Body
+}
+
+func (h *Head) info(hash diagram.Hash) (diagram.Info, error) {
+	if len(h.Root) != len(diagram.Address{}) {
+		return diagram.Info{}, fault.Damaged("the record of %s has no root", hash)
+	}
+	return diagram.Info{
+		Hash: hash, Root: diagram.Address(h.Root), Frame: diagram.Frame{Family: h.Family, Variables: h.Variables},
+		Traits: h.traits(), Census: sweep.CensusOf(h.Census), Created: time.Unix(h.Created, 0),
+	}, nil
+}
+
+// Record reads the record of a diagram that exists, and checks it against its hash.
+func (r Repo) Record(hash diagram.Hash) (*Record, error) {
+	var head Head
+	record := new(Record)
+	found, err := r.load(hashKey(keyHead, hash), &head)
+	if found && err == nil {
+		found, err = r.load(hashKey(keyBody, hash), &record.Body)
+	}
+	if err != nil {
+		return nil, err
+	} else if !found {
+		return nil, fault.Damaged("the record of %s is missing", hash)
+	}
+	if record.Info, err = head.info(hash); err == nil {
+		record.Frame, err = decodeFrame(&head, record.Structure)
+	}
+	if err == nil && record.Frame.Hash(record.Info.Root) != hash {
+		err = fault.Damaged("the record of %s does not have that hash", hash)
+	}
+	return record, err
+}
+
+// Hashes returns the stored hashes that start with some hex digits, in lower case, in order.
+func (r Repo) Hashes(digits string) (hashes []diagram.Hash, err error) {
+	whole, err := hex.DecodeString(digits[:len(digits)&^1])
+	if err != nil {
+		return nil, err
+	}
+	err = r.Keys(append([]byte{keyHead}, whole...), nil, func(key []byte, _ *kv.Cursor) error {
+		if len(key) != 1+len(diagram.Hash{}) {
+			return fault.Damaged("the store has the malformed key %x", key)
+		}
+		if hash := diagram.Hash(key[1:]); strings.HasPrefix(hash.String(), digits) {
+			hashes = append(hashes, hash)
+		}
+		return nil
+	})
+	return hashes, err
+}
+
+// Named returns the diagram that has a name.
+func (r Repo) Named(name string) (hash diagram.Hash, found bool, err error) {
+	found, err = r.Get(textKey(keyName, name), func(value []byte) error { copy(hash[:], value); return nil })
+	return hash, found, err
+}
+
+// Names returns the names of each diagram that has any, in alphabetical order.
+func (r Repo) Names() (map[diagram.Hash][]string, error) {
+	names := map[diagram.Hash][]string{}
+	return names, r.Keys([]byte{keyName}, nil, func(key []byte, at *kv.Cursor) error {
+		return at.Value(func(value []byte) error {
+			var hash diagram.Hash
+			copy(hash[:], value)
+			names[hash] = append(names[hash], string(key[1:]))
+			return nil
+		})
+	})
+}
+
+func variablesKey(hash diagram.Hash, name string) []byte {
+	return append(hashKey(keyVariables, hash), name...)
+}
+
+// VariableNames returns the names of the variables as given with one name of a diagram. For name ""
+// they are those last given with the diagram at all.
+func (r Repo) VariableNames(hash diagram.Hash, name string) (names map[int]string, err error) {
+	_, err = r.load(variablesKey(hash, name), &names)
+	return names, err
+}
+
+// A Label is the names that come with a diagram. Either may be empty.
+type Label struct {
+	Name      string
+	Variables map[int]string
+}
+
+// labelling returns the changes that give a diagram the label. The name leaves the diagram that had it.
+func (r Repo) labelling(hash diagram.Hash, l Label) (changes []kv.Change, err error) {
+	if l.Name != "" {
+		before, found, err := r.Named(l.Name)
+		if err != nil {
+			return nil, err
+		}
+		if found {
+			changes = append(changes, kv.Change{Key: variablesKey(before, l.Name)})
+		}
+		changes = append(changes, kv.Change{Key: textKey(keyName, l.Name), Value: hash[:]})
+		if len(l.Variables) > 0 {
+			changes = append(changes, change(variablesKey(hash, l.Name), l.Variables))
+		}
+	}
+	if len(l.Variables) > 0 {
+		changes = append(changes, change(variablesKey(hash, ""), l.Variables))
+	}
+	return changes, nil
+}
+
+// Label gives a stored diagram a label.
+func (r Repo) Label(hash diagram.Hash, l Label) error {
+	changes, err := r.labelling(hash, l)
+	if err != nil {
+		return err
+	}
+	return r.Commit(changes...)
+}
+
+// Learn adds to the known traits of a stored diagram.
+func (r Repo) Learn(hash diagram.Hash, t diagram.Traits) error {
+	var head Head
+	if found, err := r.load(hashKey(keyHead, hash), &head); !found || err != nil {
+		return err
+	}
+	head.learn(t)
+	return r.Commit(change(hashKey(keyHead, hash), head))
+}

@@ -1,0 +1,187 @@
+package repo
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"slices"
+
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/kv"
+	"github.com/strata-dd/strata/storage/internal/page"
+)
+
+// A runSearch looks up ascending prefixes in one run of the index.
+type runSearch struct {
+	cursor *kv.Cursor
+	run    uint64
+	chunk  page.Chunk
+	serial uint64 // of the chunk in its run
+	at     int
+	ended  bool
+}
+
+// places appends the places of the entries with a prefix, which is not below the one asked before.
+func (s *runSearch) places(dst []uint64, prefix uint64) ([]uint64, error) {
+	c := &s.chunk
+	if s.ended {
+		return dst, nil
+	}
+	if c.Len() == 0 || c.Prefix(c.Len()-1) < prefix {
+		if err := s.load(s.cursor.Seek(numberKey(keyIndex, s.run, prefix))); err != nil || s.ended {
+			return dst, err
+		}
+	}
+	s.at = c.Search(s.at, prefix)
+	i := s.at
+	for ; i < c.Len() && c.Prefix(i) == prefix; i++ {
+		dst = append(dst, c.Place(i))
+	}
+	if i < c.Len() {
+		return dst, nil
+	}
+	// Equal prefixes may go on in later chunks. Those are read aside, in case the prefix is asked again.
+	for aside := (runSearch{cursor: s.cursor, run: s.run, serial: s.serial}); ; {
+		if err := aside.load(s.cursor.Seek(numberKey(keyIndex, s.run, prefix, aside.serial+1))); err != nil || aside.ended {
+			return dst, err
+		}
+		for i = 0; i < aside.chunk.Len() && aside.chunk.Prefix(i) == prefix; i++ {
+			dst = append(dst, aside.chunk.Place(i))
+		}
+		if i < aside.chunk.Len() {
+			return dst, nil
+		}
+	}
+}
+
+func (s *runSearch) load(key []byte, err error) error {
+	if s.at, s.ended = 0, len(key) != 25 || binary.BigEndian.Uint64(key[1:]) != s.run; s.ended {
+		return err
+	}
+	s.serial = binary.BigEndian.Uint64(key[17:])
+	return s.cursor.Value(s.chunk.Load)
+}
+
+// held returns the nodes that the store holds, as rows of node number and place, by number. Sorted
+// has a row of digest and number for each node, by digest.
+func (r Repo) held(j *column.Job, runs []Run, sorted *column.Column) *column.Column {
+	if len(runs) == 0 {
+		return j.New()
+	}
+	type buffers struct {
+		rows   []column.Row
+		places []uint64
+	}
+	workers := make([]buffers, j.Threads())
+	hits := j.Map(column.Over(func(t *column.Task) {
+		w := &workers[t.Worker()]
+		for w.rows = w.rows[:0]; t.Next(); {
+			w.rows = append(w.rows, t.Row(0))
+		}
+		cursor := r.Cursor([]byte{keyIndex})
+		defer cursor.Close()
+		for _, run := range runs {
+			search := runSearch{cursor: cursor, run: run.ID}
+			for _, row := range w.rows {
+				var err error
+				w.places, err = search.places(w.places[:0], page.Prefix(row[0]))
+				j.Fail(err)
+				for _, place := range w.places {
+					t.Out.Add(place, row[0], row[1], row[2])
+				}
+			}
+		}
+	}, sorted))
+	byPlace := j.Sort(hits)
+	j.Free(hits)
+	verified := j.Map(column.Over(func(t *column.Task) {
+		addresses := r.pager(keyAddresses)
+		defer addresses.close()
+		for t.Next() {
+			hit := t.Row(0)
+			digest, err := addresses.digest(hit[0])
+			if j.Fail(err); digest[0] == hit[1] && digest[1] == hit[2] {
+				t.Out.Add(hit[3], hit[0])
+			}
+		}
+	}, byPlace))
+	defer j.Free(byPlace, verified)
+	return j.Sort(verified)
+}
+
+// runsPerTier runs of about one size are merged. So a look-up reads a number of runs, and an entry
+// is rewritten a number of times, that grows with the logarithm of the store's size.
+const runsPerTier = 4
+
+// chooseMerge splits the runs into those that stay and those to merge with so many new entries.
+func chooseMerge(runs []Run, entries int) (stay, merge []Run) {
+	tier := func(entries int) int { return max(bits.Len(uint(entries))/2, 4) }
+	for stay = slices.Clone(runs); ; {
+		var peers, others []Run
+		for _, run := range stay {
+			if tier(run.Entries) == tier(entries) {
+				peers = append(peers, run)
+			} else {
+				others = append(others, run)
+			}
+		}
+		if len(peers)+1 < runsPerTier {
+			return stay, merge
+		}
+		for _, run := range peers {
+			entries += run.Entries
+		}
+		stay, merge = others, append(merge, peers...)
+	}
+}
+
+// readRun appends the entries of a run to a column, as rows of prefix and place.
+func (r Repo) readRun(j *column.Job, run Run, into *column.Column) {
+	search := runSearch{cursor: r.Cursor([]byte{keyIndex}), run: run.ID}
+	defer search.cursor.Close()
+	before, next := into.Len(), []uint64{0, 0}
+	j.Produce(&next, func(out []column.Rows) bool {
+		if j.Fail(search.load(search.cursor.Seek(numberKey(keyIndex, run.ID, next[0], next[1])))); search.ended {
+			return false
+		}
+		for i := range search.chunk.Len() {
+			out[0].Add(search.chunk.Prefix(i), search.chunk.Place(i))
+		}
+		next[0], next[1] = search.chunk.Prefix(search.chunk.Len()-1), search.serial+1
+		return true
+	}, into)
+	if into.Len()-before != run.Entries {
+		j.Fail(fault.Damaged("run %d of the index has %d entries, not %d", run.ID, into.Len()-before, run.Entries))
+	}
+}
+
+// writeRun writes a run from a column that is sorted by prefix. Entry says what a row
+// stands for; it gives place 0 for a row to be left out.
+func (r Repo) writeRun(j *column.Job, run uint64, sorted *column.Column, entry func(column.Row) (prefix, place uint64)) {
+	workers := make([][2][]uint64, j.Threads())
+	next, fresh := []uint64{0, 0}, true
+	j.Drain(column.Pass{In: []*column.Column{sorted}, State: &next, Kernel: func(t *column.Task) {
+		w := &workers[t.Worker()]
+		prefixes, places := w[0][:0], w[1][:0]
+		for t.Next() {
+			if prefix, place := entry(t.Row(0)); place != 0 {
+				prefixes, places = append(prefixes, prefix), append(places, place)
+			}
+		}
+		w[0], w[1] = prefixes, places
+		for lo, chunks := 0, (len(places)+page.ChunkEntries-1)/page.ChunkEntries; chunks > 0; chunks-- {
+			hi := lo + (len(places)-lo)/chunks
+			t.Bytes = page.AppendChunk(t.Bytes, prefixes[lo:hi], places[lo:hi])
+			t.Keys, lo = append(t.Keys, prefixes[hi-1], uint64(len(t.Bytes))), hi
+		}
+	}}, func(t *column.Task) {
+		if fresh && j.Resumed() { // what was written after the checkpoint may be cut differently
+			j.Fail(r.DeleteRange(numberKey(keyIndex, run, next[0], next[1]), numberKey(keyIndex, run+1)))
+		}
+		fresh = false
+		for start, keys := uint64(0), t.Keys; len(keys) > 0; start, keys = keys[1], keys[2:] {
+			j.Fail(r.Put(numberKey(keyIndex, run, keys[0], next[1]), t.Bytes[start:keys[1]]))
+			next[0], next[1] = keys[0], next[1]+1
+		}
+	})
+}

@@ -1,0 +1,192 @@
+package repo
+
+import (
+	"encoding/binary"
+	"slices"
+	"sync"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/page"
+	"github.com/strata-dd/strata/storage/internal/sweep"
+)
+
+// pageUse is an entry of Body.Pages.
+type pageUse struct {
+	last               uint64
+	nodes, live, words int
+}
+
+func encodePages(pages []pageUse) (data []byte) {
+	var before uint64
+	for _, p := range pages {
+		data, before = sweep.AppendPair(sweep.AppendPair(data, int(p.last-before), p.nodes), p.live, p.words), p.last
+	}
+	return data
+}
+
+func decodePages(data []byte) (pages []pageUse, err error) {
+	var last uint64
+	for len(data) > 0 {
+		var fields [4]int
+		for i := range fields {
+			value, n := binary.Uvarint(data)
+			if n <= 0 || value == 0 || value > column.RowMask {
+				return nil, fault.Damaged("the page list of a diagram is malformed")
+			}
+			fields[i], data = int(value), data[n:]
+		}
+		last += uint64(fields[0])
+		pages = append(pages, pageUse{last, fields[1], fields[2], fields[3]})
+	}
+	return pages, nil
+}
+
+// trace finds the nodes below a place, and the pages that they are in. Visit, if not nil, sees each.
+func (r Repo) trace(j *column.Job, root uint64, visit func(column.Row)) Body {
+	nodes := r.pager(keyNodes)
+	defer nodes.close()
+	var pages []pageUse
+	trace := sweep.From(j, root, func(place uint64) column.Row {
+		node, err := nodes.node(place)
+		j.Fail(err)
+		if len(pages) == 0 || pages[len(pages)-1].last != nodes.last {
+			pages = append(pages, pageUse{last: nodes.last, nodes: nodes.nodes.Len()})
+		}
+		use := &pages[len(pages)-1]
+		use.live, use.words = use.live+1, use.words+len(node)
+		if visit != nil {
+			visit(node)
+		}
+		return node
+	})
+	slices.Reverse(pages)
+	return Body{Trace: trace, Pages: encodePages(pages)}
+}
+
+// Graph returns a stored diagram as a graph whose blocks are its pages, read when they are needed.
+// It works for as long as the store is open; release gives back the memory of its set of places.
+func (r Repo) Graph(j *column.Job, record *Record) (g *graph.Graph, release func()) {
+	pages, err := decodePages(record.Pages)
+	j.Fail(err)
+	rows, words := []int{2}, []int{2}
+	for _, p := range pages {
+		rows, words = append(rows, p.live), append(words, p.words)
+	}
+	live := record.Trace.Live
+	buffers := sync.Pool{New: func() any { return new(column.Rows) }}
+	nodes := j.External(rows, words, func(block int, into *column.Rows) error {
+		if block == 0 {
+			into.Add(graph.Label(diagram.False, 0))
+			into.Add(graph.Label(diagram.True, 0))
+			return nil
+		}
+		whole := buffers.Get().(*column.Rows)
+		defer buffers.Put(whole)
+		return r.readLive(into, whole, pages[block-1], live)
+	})
+	if nodes.Len() != live.Len() {
+		j.Fail(fault.Damaged("the record of %s contradicts itself", record.Info.Hash))
+	}
+	return graph.Traced(nodes, record.Trace, record.Frame, record.Traits), j.Reserve(live.Bytes(), "the diagram's set of nodes")
+}
+
+// readLive reads the live nodes of a page, with ranks for places.
+func (r Repo) readLive(into, whole *column.Rows, use pageUse, live *sweep.Set) error {
+	whole.Reset()
+	found, err := r.Get(numberKey(keyNodes, use.last), func(value []byte) error { return page.Decode(whole, value, use.last) })
+	if err != nil {
+		return err
+	}
+	if !found || whole.Len() != use.nodes {
+		return fault.Damaged("the page that ends at place %d is missing", use.last)
+	}
+	first := use.last + 1 - uint64(use.nodes)
+	// Children mostly lie in the stretch of live places that ends with this page, where a rank is a
+	// subtraction.
+	from, shift := live.Stretch(use.last)
+	for i := range use.nodes {
+		if use.live < use.nodes && !live.Has(first+uint64(i)) {
+			continue
+		}
+		node := whole.Row(i)
+		into.Put(node[0])
+		for _, child := range node[1:] {
+			if child >= from {
+				child -= shift
+			} else if child > 1 {
+				child = live.Rank(child)
+			}
+			into.Put(child)
+		}
+		into.End()
+	}
+	if into.Len() != use.live {
+		return fault.Damaged("the page that ends at place %d does not match its diagram", use.last)
+	}
+	return nil
+}
+
+// Below returns the record of the diagram below a place, and the variables that occur in it. Its
+// frame and traits are those of a stored diagram that has the node; found says whether any does.
+func (r Repo) Below(j *column.Job, place uint64) (record *Record, scope []int32, found bool) {
+	hashes, err := r.Hashes("")
+	j.Fail(err)
+	for _, hash := range hashes {
+		owner, err := r.Record(hash)
+		j.Fail(err)
+		if j.Poll(); owner.Trace.Live.Has(place) {
+			if record = owner; owner.Countable() {
+				break
+			}
+		}
+	}
+	if record == nil {
+		return nil, nil, false
+	}
+	occurs := make([]bool, record.Variables+1)
+	record.Body = r.trace(j, place, func(node column.Row) {
+		if op := graph.Op(node); op == diagram.Literal || op == diagram.Decision {
+			occurs[graph.Var(node)] = true
+		}
+	})
+	scope = []int32{}
+	for v, yes := range occurs {
+		if yes {
+			scope = append(scope, int32(v))
+		}
+	}
+	node, err := r.Node(place)
+	j.Fail(err)
+	record.Info.Root, record.Info.Census = node.Address, record.Trace.Census
+	record.Info.Hash = record.Frame.Hash(node.Address)
+	return record, scope, true
+}
+
+// Loaded is what a job keeps of a diagram beside the copy of its nodes.
+type Loaded struct {
+	Head Head
+	Body Body
+}
+
+// Load appends the nodes of a stored diagram to an empty column.
+func (r Repo) Load(j *column.Job, hash diagram.Hash, into *column.Column) (l Loaded) {
+	record, err := r.Record(hash)
+	j.Fail(err)
+	_, err = r.load(hashKey(keyHead, hash), &l.Head)
+	j.Fail(err)
+	g, release := r.Graph(j, record)
+	defer release()
+	defer j.Free(g.Nodes)
+	j.Append(column.Over(column.Copy, g.Nodes), into)
+	l.Body = record.Body
+	return l
+}
+
+// Graph returns the graph on the copied nodes.
+func (l Loaded) Graph(nodes *column.Column) (*graph.Graph, error) {
+	frame, err := decodeFrame(&l.Head, l.Body.Structure)
+	return graph.Traced(nodes, l.Body.Trace, frame, l.Head.traits()), err
+}

@@ -1,0 +1,206 @@
+package repo
+
+import (
+	"encoding/binary"
+	"time"
+
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/internal/failpoint"
+	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/kv"
+	"github.com/strata-dd/strata/storage/internal/page"
+	"github.com/strata-dd/strata/storage/internal/sweep"
+)
+
+// A Publication is a diagram on its way into the store.
+type Publication struct {
+	*Addressed
+	Label Label
+	Job   string // if set, the job whose outcome it is
+	Facts map[string]string
+}
+
+// Publish writes the nodes that the store lacks, and returns how many. Pages, index chunks and the
+// body go to keys that nothing refers to, and are synced; one transaction then makes them count.
+// These are the last steps of the job.
+func (r Repo) Publish(j *column.Job, p Publication) (added int) {
+	meta, err := r.Meta()
+	j.Fail(err)
+	var head Head
+	stored, err := r.load(hashKey(keyHead, p.Hash), &head)
+	j.Fail(err)
+	var changes []kv.Change
+	var merged []Run
+	if !stored {
+		j.Guard(meta.Generation, r.Sync)
+		p.Sort(j)
+		var root uint64
+		root, added, merged = r.writeNodes(j, p.Addressed, &meta)
+		head = r.writeBody(j, p.Addressed, root)
+		changes = append(changes, change([]byte{keyMeta}, meta))
+	}
+	head.learn(p.Traits)
+	labelling, err := r.labelling(p.Hash, p.Label)
+	j.Fail(err)
+	changes = append(append(changes, labelling...), change(hashKey(keyHead, p.Hash), head))
+	if p.Job != "" {
+		changes = append(changes, change(textKey(keyJob, p.Job), Outcome{p.Hash[:], p.Facts}))
+	}
+	failpoint.Hit("publish/before-commit")
+	j.Fail(r.Commit(changes...))
+	failpoint.Hit("publish/committed")
+	for _, run := range merged {
+		j.Fail(r.DeleteRange(numberKey(keyIndex, run.ID), nil))
+	}
+	j.Fail(r.Flush())
+	return added
+}
+
+// placement gives each node of a graph its place: where the store holds it, or the next new one.
+type placement struct {
+	held   *sweep.Set     // by node number, the constants apart
+	places *column.Column // of those, as rows of number and place
+	first  uint64         // new place
+}
+
+func (p *placement) isNew(node uint64) bool { return node > 1 && !p.held.Has(node) }
+
+func (p *placement) newPlace(node uint64) uint64 { return p.first + node - 2 - p.held.Rank(node) }
+
+// ref returns a reference into p.places whose row ends in the node's place.
+func (p *placement) ref(node uint64) uint64 {
+	switch {
+	case node < 2:
+		return column.Known | node
+	case p.held.Has(node):
+		return p.held.Rank(node)
+	}
+	return column.Known | p.newPlace(node)
+}
+
+// writeNodes writes pages and index for the new nodes, and updates meta for the commit. It returns
+// the root's place, the number of new nodes, and the runs that the commit makes obsolete.
+func (r Repo) writeNodes(j *column.Job, a *Addressed, meta *Meta) (root uint64, added int, merged []Run) {
+	j.Report("looking up nodes", 0, 0, a.Nodes.Len())
+	p := placement{places: r.held(j, meta.Runs, a.sorted)}
+	defer j.Free(p.places)
+	p.held = numbersIn(j, p.places)
+	defer j.Reserve(p.held.Bytes(), "the set of stored nodes")()
+	if added = a.Nodes.Len() - 2 - p.held.Len(); added > 0 {
+		// Places and the run are reserved first, so that what a killed job leaves is in nobody's way.
+		reserved := j.Remember(func() []uint64 {
+			if meta.NextPlace+uint64(added) > column.RowMask {
+				j.Fail(fault.Store("the store has used up its 2^36 places; run `strata gc`"))
+			}
+			meta.NextPlace, meta.NextRun = meta.NextPlace+uint64(added), meta.NextRun+1
+			j.Fail(r.Put([]byte{keyMeta}, change(nil, meta).Value))
+			return []uint64{meta.NextPlace - uint64(added), meta.NextRun - 1}
+		})
+		p.first = reserved[0]
+		r.writePages(j, a, &p, added)
+		failpoint.Hit("publish/pages")
+		meta.Runs, merged = chooseMerge(meta.Runs, added)
+		meta.Runs = append(meta.Runs, r.writeIndex(j, a, &p, Run{reserved[1], added}, merged))
+		meta.Generation++
+		failpoint.Hit("publish/index")
+	}
+	if root = p.ref(a.Root); root&column.Known == 0 {
+		root = j.Row(p.places, root)[1]
+	}
+	return root &^ column.Known, added, merged
+}
+
+func (r Repo) writePages(j *column.Job, a *Addressed, p *placement, added int) {
+	writers, fresh := make([]page.Writer, j.Threads()), true
+	j.Drain(column.Pass{In: []*column.Column{a.Nodes, a.digests}, Via: p.places,
+		Refs: func(t *column.Task, refs []uint64) []uint64 {
+			if p.isNew(uint64(t.Index())) {
+				for _, child := range t.Row(0)[1:] {
+					refs = append(refs, p.ref(child))
+				}
+			}
+			return refs
+		},
+		Kernel: func(t *column.Task) {
+			w, last := &writers[t.Worker()], uint64(0)
+			for t.Next() {
+				if !p.isNew(uint64(t.Index())) {
+					continue
+				}
+				node, digest := t.Row(0), t.Row(1)
+				w.Add(node[0], len(node)-1)
+				for i, child := range t.Found() {
+					w.Child(i, child[len(child)-1])
+				}
+				t.Bytes, last = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(t.Bytes, digest[0]), digest[1]), digest[2]
+			}
+			if w.Len() > 0 {
+				t.Keys = append(t.Keys, p.newPlace(last), uint64(w.Len()))
+				t.Bytes = w.Finish(t.Bytes)
+			}
+		},
+	}, func(t *column.Task) {
+		if len(t.Keys) == 0 {
+			return
+		}
+		last, nodes := t.Keys[0], t.Keys[1]
+		if fresh && j.Resumed() { // what was written after the checkpoint may be cut differently
+			for _, kind := range []byte{keyNodes, keyAddresses} {
+				j.Fail(r.DeleteRange(numberKey(kind, last+1-nodes), numberKey(kind, p.first+uint64(added))))
+			}
+		}
+		fresh = false
+		j.Report("writing pages", 0, 0, int(last+1-p.first))
+		j.Fail(r.Put(numberKey(keyAddresses, last), t.Bytes[:16*nodes]))
+		j.Fail(r.Put(numberKey(keyNodes, last), t.Bytes[16*nodes:]))
+	})
+}
+
+// writeIndex writes the run of the new nodes and of the runs to be merged with them.
+func (r Repo) writeIndex(j *column.Job, a *Addressed, p *placement, run Run, merge []Run) Run {
+	j.Report("writing the index", 0, 0, run.Entries)
+	entry := func(row column.Row) (prefix, place uint64) {
+		if p.isNew(row[2]) {
+			return page.Prefix(row[0]), p.newPlace(row[2])
+		}
+		return 0, 0
+	}
+	if len(merge) == 0 {
+		r.writeRun(j, run.ID, a.sorted, entry)
+		return run
+	}
+	entries := j.Map(column.Over(func(t *column.Task) {
+		for t.Next() {
+			if prefix, place := entry(t.Row(0)); place != 0 {
+				t.Out.Add(prefix, place)
+			}
+		}
+	}, a.sorted))
+	for _, old := range merge {
+		r.readRun(j, old, entries)
+	}
+	sorted := j.Sort(entries)
+	j.Free(entries)
+	defer j.Free(sorted)
+	r.writeRun(j, run.ID, sorted, func(row column.Row) (uint64, uint64) { return row[0], row[1] })
+	return Run{run.ID, sorted.Len()}
+}
+
+// writeBody reads the diagram back from its pages to lay it out, and returns its head.
+func (r Repo) writeBody(j *column.Job, a *Addressed, root uint64) Head {
+	j.Report("laying out", 0, 0, a.Nodes.Len())
+	j.Fail(r.Flush())
+	body := column.Memo(j, func() Body { return r.trace(j, root, nil) })
+	if body.Trace.Census != a.Census {
+		j.Fail(fault.Damaged("the nodes read back from the store are not those written"))
+	}
+	address := a.root.Address()
+	head := Head{
+		Family: a.Family, Variables: a.Variables, Root: address[:],
+		Census: sweep.CensusFields(a.Census), Created: time.Now().Unix(),
+	}
+	head.Shape, body.Structure = encodeFrame(a.Frame)
+	record := change(hashKey(keyBody, a.Hash), body)
+	j.Fail(r.Put(record.Key, record.Value))
+	return head
+}

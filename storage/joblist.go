@@ -1,0 +1,112 @@
+package storage
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/internal/disk"
+)
+
+// A Job is a job that has not finished.
+type Job struct {
+	ID      string
+	Summary string
+	Running bool
+	// Progress is that of the last checkpoint, if there is one, and Updated is its time.
+	Progress Progress
+	Updated  time.Time
+	Bytes    int64 // on disk
+}
+
+// jobIDs returns the jobs that have any file, in order.
+func (s *Store) jobIDs() (ids []string) {
+	entries, _ := os.ReadDir(filepath.Join(s.dir, jobsDir))
+	for _, entry := range entries {
+		if id, _, _ := strings.Cut(entry.Name(), "."); isHex(id) {
+			ids = append(ids, id)
+		}
+	}
+	return slices.Compact(ids)
+}
+
+// Jobs lists the jobs that are running or can be resumed.
+func (s *Store) Jobs(ctx context.Context) (jobs []Job, err error) {
+	if _, err := s.exists(); err != nil {
+		return nil, err
+	}
+	for _, id := range s.jobIDs() {
+		path := s.jobPath(id)
+		saved, err := readRecipe(path)
+		if os.IsNotExist(err) {
+			continue
+		} else if err != nil {
+			saved.Recipe.Summary = "(its recipe is damaged)"
+		}
+		job := Job{ID: id, Summary: saved.Recipe.Summary}
+		job.Progress, _ = column.Checkpointed(path)
+		for _, file := range files(path) {
+			job.Bytes += disk.Used(file)
+			if info, err := os.Stat(file); err == nil && !strings.HasSuffix(file, ".scratch") && info.ModTime().After(job.Updated) {
+				job.Updated = info.ModTime()
+			}
+		}
+		if held, err := s.lockJob(ctx, id, nil); held != nil {
+			held.release()
+		} else {
+			job.Running = err == nil
+		}
+		jobs = append(jobs, job)
+	}
+	return jobs, nil
+}
+
+// findJob returns the ID that starts with a prefix.
+func (s *Store) findJob(prefix string) (string, error) {
+	if _, err := s.exists(); err != nil {
+		return "", err
+	}
+	matches := slices.DeleteFunc(s.jobIDs(), func(id string) bool { return prefix == "" || !strings.HasPrefix(id, strings.ToLower(prefix)) })
+	switch len(matches) {
+	case 0:
+		return "", notFoundf("unknown job %q in the store %s; `strata jobs` shows those that have not finished", prefix, s.dir)
+	case 1:
+		return matches[0], nil
+	}
+	return "", fmt.Errorf("%s is ambiguous: it starts the jobs %s and %s; give more digits", prefix, matches[0], matches[1])
+}
+
+// Recipe returns the recipe of an unfinished job, given its ID or a unique prefix.
+func (s *Store) Recipe(job string) (Recipe, error) {
+	id, err := s.findJob(job)
+	if err != nil {
+		return Recipe{}, err
+	}
+	saved, err := readRecipe(s.jobPath(id))
+	if os.IsNotExist(err) {
+		err = notFoundf("job %s was stopped before it began; run its command again", id)
+	}
+	return saved.Recipe, err
+}
+
+// DropJob gives up a job that is not running, and frees its disk space.
+func (s *Store) DropJob(ctx context.Context, job string) error {
+	id, err := s.findJob(job)
+	if err != nil {
+		return err
+	}
+	held, err := s.lockJob(ctx, id, nil)
+	if err != nil {
+		return err
+	} else if held == nil {
+		return fmt.Errorf("job %s is running; stop it first", id)
+	}
+	defer held.release()
+	held.drop()
+	return nil
+}

@@ -1,0 +1,158 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"maps"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/storage/internal/failpoint"
+	"github.com/strata-dd/strata/storage/internal/repo"
+)
+
+// bulkNodes is the size from which a diagram's pages go to Badger's value log.
+const bulkNodes = 100_000
+
+// A Result is the outcome of a job.
+type Result struct {
+	Hash diagram.Hash
+	// Resumed says that the job went on from a checkpoint, and Cached that it had finished before.
+	Resumed, Cached bool
+	// Added is the number of nodes that the store did not hold yet.
+	Added int64
+	// Facts is what else the operation reports, under keys that it documents.
+	Facts map[string]string
+}
+
+// Work is a running job's access to the store. It serves the packages under transform.
+type Work struct {
+	*column.Job
+	// Facts becomes [Result.Facts], and VariableNames is stored with the result.
+	Facts         map[string]string
+	VariableNames map[int]string
+	store         *Store
+}
+
+// Make runs a job, or resumes it, and publishes the graph that build returns. Build follows the
+// discipline of package column. If the job has finished before, Make answers at once. If the same
+// job is running elsewhere, Make waits for it.
+func (s *Store) Make(ctx context.Context, recipe Recipe, build func(*Work) *graph.Graph) (Result, error) {
+	if recipe.Name != "" {
+		if err := checkName(recipe.Name); err != nil {
+			return Result{}, err
+		}
+	}
+	job, err := s.claim(ctx, recipe)
+	if err != nil {
+		return Result{}, err
+	}
+	defer job.release()
+	result, err := s.recall(ctx, job.id, recipe)
+	if err == nil && !result.Cached {
+		result, err = s.work(ctx, job, recipe, build)
+		if result.Resumed && errors.Is(err, ErrDamaged) {
+			s.notify("starting job " + job.id + " afresh: " + err.Error())
+			job.dropCheckpoint()
+			result, err = s.work(ctx, job, recipe, build)
+		}
+	}
+	if stopped := ctx.Err() != nil && errors.Is(err, context.Cause(ctx)); stopped ||
+		errors.Is(err, column.ErrMemory) || errors.Is(err, ErrStore) && !errors.Is(err, ErrDamaged) {
+		return result, &StoppedError{job.id, err}
+	}
+	failpoint.Hit("job/finished")
+	job.drop()
+	return result, err
+}
+
+// recall answers for a job that has finished before, and gives its diagram the recipe's names.
+func (s *Store) recall(ctx context.Context, id string, recipe Recipe) (result Result, err error) {
+	look := func(r repo.Repo) error {
+		outcome, found, err := r.Outcome(id)
+		if result = (Result{}); found {
+			result = Result{Hash: diagram.Hash(outcome.Hash), Cached: true, Facts: outcome.Facts}
+		}
+		return err
+	}
+	label, labelled := repo.Label{Name: recipe.Name, Variables: recipe.VariableNames}, false
+	err = s.read(ctx, func(r repo.Repo) (err error) {
+		if err = look(r); err != nil || !result.Cached {
+			return err
+		}
+		stored, err := r.VariableNames(result.Hash, "")
+		if label.Variables == nil && recipe.Key != nil { // they are in the input, which is not read again
+			label.Variables = stored
+		}
+		labelled = label.Name == "" && (len(label.Variables) == 0 || maps.Equal(stored, label.Variables))
+		return err
+	})
+	if err != nil || !result.Cached || labelled {
+		return result, err
+	}
+	err = s.write(ctx, "naming a diagram", false, func(r repo.Repo) error {
+		if err := look(r); err != nil || !result.Cached {
+			return err
+		}
+		return r.Label(result.Hash, label)
+	})
+	return result, err
+}
+
+func (s *Store) work(ctx context.Context, job *jobFiles, recipe Recipe, build func(*Work) *graph.Graph) (result Result, err error) {
+	config := s.engine()
+	config.Path, result.Resumed = job.path, job.hasCheckpoint()
+	err = column.Run(ctx, config, func(j *column.Job) {
+		w := &Work{Job: j, Facts: map[string]string{}, VariableNames: recipe.VariableNames, store: s}
+		addressed := repo.Address(j, build(w))
+		result.Hash, result.Facts = addressed.Hash, w.Facts
+		failpoint.Hit("job/built")
+		if !w.stored(addressed.Hash) { // the sort is the one part of publishing that needs no lock
+			addressed.Sort(j)
+		}
+		err := s.write(ctx, "publishing job "+job.id, addressed.Nodes.Len() >= bulkNodes, func(r repo.Repo) error {
+			result.Added = int64(r.Publish(j, repo.Publication{
+				Addressed: addressed, Job: job.id, Facts: w.Facts,
+				Label: repo.Label{Name: recipe.Name, Variables: w.VariableNames},
+			}))
+			return nil
+		})
+		if err != nil && !errors.Is(err, ErrDamaged) { // stopped while waiting, or no room to begin
+			j.Checkpoint()
+		}
+		j.Fail(err)
+	})
+	return result, err
+}
+
+func (w *Work) stored(hash diagram.Hash) bool {
+	return column.Memo(w.Job, func() (stored bool) {
+		w.Fail(w.store.read(w.Context(), func(r repo.Repo) (err error) {
+			stored, err = r.Has(hash)
+			return err
+		}))
+		return stored
+	})
+}
+
+// Load copies a stored diagram into the job, so that the job neither holds the store's lock while
+// it runs nor minds what becomes of the diagram.
+func (w *Work) Load(hash diagram.Hash) *graph.Graph {
+	nodes := w.New()
+	w.Report("loading", 0, 0, 0)
+	loaded := column.Memo(w.Job, func() (loaded repo.Loaded) {
+		w.Fail(w.store.read(w.Context(), func(r repo.Repo) (err error) {
+			if _, _, err := w.store.resolve(r, hash.String()); err != nil {
+				return err
+			}
+			loaded = r.Load(w.Job, hash, nodes)
+			return nil
+		}))
+		return loaded
+	}, nodes)
+	g, err := loaded.Graph(nodes)
+	w.Fail(err)
+	w.Reserve(frameBytes(g.Frame), "the vtree or order")
+	return g
+}

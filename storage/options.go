@@ -1,0 +1,60 @@
+package storage
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/internal/kv"
+	"github.com/strata-dd/strata/storage/internal/machine"
+)
+
+// MinMemory is the smallest memory budget.
+const MinMemory = 128 << 20
+
+// Options say what a store's calls may use. None of them affects a result.
+type Options struct {
+	// Memory is the budget in bytes, at least MinMemory. The default is half of what the machine or
+	// container allows.
+	Memory int64
+	// Cache, if set, replaces the part of Memory that goes to the node cache and the engine's tables.
+	// A few kilobytes make even small diagrams spill, which is of use in tests.
+	Cache int64
+	// Threads is the number of workers; by default, one for each core.
+	Threads int
+	// Checkpoint is the time between a job's checkpoints; by default, 30 seconds.
+	Checkpoint time.Duration
+	// Progress, if set, is called about ten times a second during long work.
+	Progress func(Progress)
+	// Notify, if set, is told when a call waits for another process, and of other events that are
+	// not errors.
+	Notify func(message string)
+}
+
+// Progress says how far some work is.
+type Progress = column.Progress
+
+func (o Options) withDefaults() (Options, error) {
+	if o.Memory == 0 {
+		o.Memory = max(machine.Memory()/2, MinMemory)
+	}
+	o.Threads, o.Checkpoint = cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), cmp.Or(o.Checkpoint, 30*time.Second)
+	switch {
+	case o.Memory < MinMemory:
+		return o, fmt.Errorf("a memory budget of %s is too small: give at least %s",
+			humanize.IBytes(uint64(max(o.Memory, 0))), humanize.IBytes(MinMemory))
+	case o.Threads < 0 || o.Checkpoint < 0 || o.Cache < 0:
+		return o, fmt.Errorf("the threads, the checkpoint interval and the cache size cannot be negative")
+	}
+	// The rest is for Badger, the workers' buffers and garbage that awaits collection.
+	o.Cache = cmp.Or(o.Cache, (o.HeapLimit()-kv.Memory)/4*3)
+	return o, nil
+}
+
+// HeapLimit returns the limit to pass to [runtime/debug.SetMemoryLimit] so that the private memory of
+// a process that does nothing else stays within o.Memory.
+func (o Options) HeapLimit() int64 { return o.Memory - o.Memory/8 - 8<<20 }

@@ -1,0 +1,92 @@
+package storage
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/internal/repo"
+)
+
+const minPrefix = 6
+
+func isHex(text string) bool {
+	return text != "" && strings.Trim(text, "0123456789abcdefABCDEF") == ""
+}
+
+// resolve returns the diagram that a reference means, and the reference again if it is a name.
+func (s *Store) resolve(r repo.Repo, ref string) (hash diagram.Hash, name string, err error) {
+	named := false
+	if checkName(ref) == nil {
+		if hash, named, err = r.Named(ref); err != nil {
+			return hash, "", err
+		}
+	}
+	var matches []diagram.Hash
+	if isHex(ref) && len(ref) >= minPrefix {
+		if matches, err = r.Hashes(strings.ToLower(ref)); err != nil {
+			return hash, "", err
+		}
+	}
+	switch {
+	case named && (len(matches) == 0 || len(matches) == 1 && matches[0] == hash):
+		return hash, ref, nil
+	case named:
+		return hash, "", fmt.Errorf("%s is ambiguous: it is the name of %s and the start of %s; give more digits", ref, hash, matches[len(matches)-1])
+	case len(matches) == 1:
+		return matches[0], "", nil
+	case len(matches) > 1:
+		return hash, "", fmt.Errorf("%s is ambiguous: it starts %d hashes, such as %s and %s; give more digits", ref, len(matches), matches[0], matches[1])
+	case isHex(ref) && len(ref) < minPrefix:
+		return hash, "", notFoundf("no diagram is named %q, and a hash needs at least %d digits", ref, minPrefix)
+	}
+	return hash, "", notFoundf("unknown name or hash %q in the store %s; `strata list` shows what is there", ref, s.dir)
+}
+
+// Resolve returns the hash of the diagram that a reference means.
+func (s *Store) Resolve(ctx context.Context, ref string) (hash diagram.Hash, err error) {
+	err = s.read(ctx, func(r repo.Repo) (err error) {
+		hash, _, err = s.resolve(r, ref)
+		return err
+	})
+	return hash, err
+}
+
+func checkName(name string) error {
+	switch {
+	case name == "" || len(name) > 255:
+		return fmt.Errorf("a name has 1 to 255 bytes, not %d", len(name))
+	case !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl):
+		return fmt.Errorf("the name %q has characters that cannot be shown", name)
+	case name[0] == '-':
+		return fmt.Errorf("the name %q would be taken for a flag", name)
+	case isHex(name) && (len(name) == 2*len(diagram.Hash{}) || len(name) == 2*len(diagram.Address{})):
+		return fmt.Errorf("the name %q would be taken for a hash or an address", name)
+	}
+	return nil
+}
+
+// Tag gives a diagram a name, which it takes from any diagram that had it. The names of the
+// variables come along.
+func (s *Store) Tag(ctx context.Context, ref, name string) error {
+	if err := checkName(name); err != nil {
+		return err
+	}
+	if _, err := s.Resolve(ctx, ref); err != nil { // before anything is written
+		return err
+	}
+	return s.write(ctx, "naming a diagram", false, func(r repo.Repo) error {
+		hash, known, err := s.resolve(r, ref)
+		if err != nil {
+			return err
+		}
+		variables, err := r.VariableNames(hash, known)
+		if err != nil {
+			return err
+		}
+		return r.Label(hash, repo.Label{Name: name, Variables: variables})
+	})
+}

@@ -1,0 +1,91 @@
+package storage
+
+import (
+	"context"
+	"errors"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/storage/internal/repo"
+)
+
+// A View is a query's access to the store. It serves the packages under transform.
+type View struct {
+	*column.Job
+	store   *Store
+	repo    repo.Repo
+	learned map[diagram.Hash]diagram.Traits
+}
+
+// View runs a query: a job that is not resumable, during which the store does not change. The
+// query must not call the store's methods, which would wait behind any writer that waits for it.
+func (s *Store) View(ctx context.Context, query func(*View)) error {
+	learned := map[diagram.Hash]diagram.Traits{}
+	err := s.read(ctx, func(r repo.Repo) error {
+		return column.Run(ctx, s.engine(), func(j *column.Job) { query(&View{j, s, r, learned}) })
+	})
+	for hash, traits := range learned {
+		if err == nil {
+			err = s.write(ctx, "recording what it verified", false, func(r repo.Repo) error { return r.Learn(hash, traits) })
+		}
+	}
+	return err
+}
+
+// find returns the record for a reference or a node address, the name if the reference is one, and
+// the scope if it is an address.
+func (v *View) find(ref string) (record *repo.Record, name string, scope []int32) {
+	hash, name, err := v.store.resolve(v.repo, ref)
+	address, notAddress := diagram.ParseAddress(ref)
+	if notAddress != nil || !errors.Is(err, ErrNotFound) {
+		v.Fail(err)
+		record, err = v.repo.Record(hash)
+		v.Fail(err)
+		return record, name, nil
+	}
+	place, found, err := v.repo.Locate(address)
+	if v.Fail(err); found {
+		record, scope, found = v.repo.Below(v.Job, place)
+	}
+	if !found {
+		v.Fail(notFoundf("unknown hash or node address %s: no diagram in the store %s has it", ref, v.store.dir))
+	}
+	return record, "", scope
+}
+
+// Graph returns the diagram that a reference or a node address means. Its pages are read on demand,
+// and it must not be changed.
+func (v *View) Graph(ref string) (*graph.Graph, diagram.Info) {
+	record, _, scope := v.find(ref)
+	v.Reserve(frameBytes(record.Frame), "the vtree or order")
+	g, _ := v.repo.Graph(v.Job, record)
+	g.Scope = scope
+	return g, record.Info
+}
+
+func frameBytes(f diagram.Frame) int64 {
+	if f.Vtree != nil {
+		return 24 * int64(f.Vtree.Variables())
+	}
+	return 4 * int64(len(f.Order))
+}
+
+// VariableNames is [Store.VariableNames].
+func (v *View) VariableNames(ref string) map[int]string {
+	hash, name, err := v.store.resolve(v.repo, ref)
+	if _, notAddress := diagram.ParseAddress(ref); notAddress == nil && errors.Is(err, ErrNotFound) {
+		return nil
+	}
+	v.Fail(err)
+	names, err := v.repo.VariableNames(hash, name)
+	v.Fail(err)
+	return names
+}
+
+// Addresses returns a column with a row for each node of a graph, whose first two words are the
+// node's address, as big-endian numbers.
+func (v *View) Addresses(g *graph.Graph) *column.Column { return repo.Address(v.Job, g).Digests() }
+
+// Learn records, once the query has succeeded, further traits that it has proved of a diagram.
+func (v *View) Learn(hash diagram.Hash, traits diagram.Traits) { v.learned[hash] = traits }
