@@ -18,10 +18,16 @@ func (a Address) String() string { return hex.EncodeToString(a[:]) }
 // MarshalText returns the address in hex.
 func (a Address) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
 
+// UnmarshalText reads an address in hex.
+func (a *Address) UnmarshalText(text []byte) error {
+	return parseHex(a[:], string(text), "node address")
+}
+
 // ParseAddress reads 32 hex digits.
 func ParseAddress(text string) (Address, error) {
 	var a Address
-	return a, parseHex(a[:], text, "node address")
+	err := a.UnmarshalText([]byte(text))
+	return a, err
 }
 
 // A Hash identifies a diagram: BLAKE3 over its frame and its root's address. Reduced OBDDs on one
@@ -35,10 +41,14 @@ func (h Hash) String() string { return hex.EncodeToString(h[:]) }
 // MarshalText returns the hash in hex.
 func (h Hash) MarshalText() ([]byte, error) { return []byte(h.String()), nil }
 
+// UnmarshalText reads a hash in hex.
+func (h *Hash) UnmarshalText(text []byte) error { return parseHex(h[:], string(text), "diagram hash") }
+
 // ParseHash reads 64 hex digits.
 func ParseHash(text string) (Hash, error) {
 	var h Hash
-	return h, parseHex(h[:], text, "diagram hash")
+	err := h.UnmarshalText([]byte(text))
+	return h, err
 }
 
 func parseHex(into []byte, text, what string) error {

@@ -122,7 +122,8 @@ func TestDistinctInternAndFind(t *testing.T) {
 				t.Fatalf("Find gave %d for %v", id[0], second[i])
 			}
 		}
-		more := j.Intern(Over(WholeKeys, j.Of(second...)), keys, 0)
+		more := j.New()
+		j.Intern(Over(WholeKeys, j.Of(second...)), more, keys, 0)
 		wantRows(t, j.Gather(keys, ids), first)
 		wantRows(t, j.Gather(keys, more), second)
 		all := slices.SortedFunc(slices.Values(slices.Concat(first, second)), slices.Compare)

@@ -3,16 +3,15 @@ package column
 // Distinct removes duplicates among the keys that the kernel writes with [Rows.Key]. It returns the
 // kernel's rows with each key replaced by its row number in keys, which has every key once.
 func (j *Job) Distinct(p Pass) (ids, keys *Column) {
-	keys = j.New()
-	return j.Intern(p, keys, 0), keys
+	ids, keys = j.New(), j.New()
+	j.Intern(p, ids, keys, 0)
+	return ids, keys
 }
 
-// Intern is Distinct into an existing column: a key that is not among its rows from `from` on is
-// appended. Those rows must be distinct. A call takes time for each of them.
-func (j *Job) Intern(p Pass, keys *Column, from int) (ids *Column) {
-	ids = j.New()
+// Intern is Distinct that appends to existing columns. A key is appended unless it is among the rows
+// of keys from `from` on. Those rows must be distinct, and a call takes time for each of them.
+func (j *Job) Intern(p Pass, ids, keys *Column, from int) {
 	j.number(p, ids, dictionary{keys: keys, from: from, add: true})
-	return ids
 }
 
 // Find is Intern that appends nothing: a key that is not among the rows becomes [Missing]. The rows

@@ -57,6 +57,14 @@ func NewNodes(j *column.Job) *column.Column {
 	return j.Of(column.Row{Label(diagram.False, 0)}, column.Row{Label(diagram.True, 0)})
 }
 
+// AddLevel appends to nodes the distinct keys that a pass writes, each a label and children. It
+// returns the pass's rows, with the row numbers of those nodes in place of the keys.
+func AddLevel(j *column.Job, nodes *column.Column, p column.Pass) *column.Column {
+	refs := j.New()
+	j.Intern(p, refs, nodes, nodes.Len())
+	return refs
+}
+
 // New returns the graph of the nodes that root reaches. It takes over the column, and drops
 // any tags from the references. The traits are believed, so they must hold.
 func New(j *column.Job, nodes *column.Column, root uint64, frame diagram.Frame, traits diagram.Traits) *Graph {

@@ -1,0 +1,80 @@
+package compile
+
+import (
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/plan"
+	"github.com/strata-dd/strata/transform/internal/task"
+	"github.com/strata-dd/strata/transform/internal/topdown"
+)
+
+func build(w *storage.Work, p *params) *graph.Graph {
+	f := &diagram.Formula{Variables: p.Variables, DNF: p.DNF, Literals: p.Literals}
+	w.Reserve(int64(8*len(p.Literals)+32*p.Variables), "the formula")
+	structure := p.Structure
+	if !p.Given {
+		w.Report("planning", 0, 0, 0)
+		chosen := column.Memo(w.Job, func() choice { return choose(w.Job, f, p) })
+		f.Literals, structure = chosen.Literals, chosen.Structure
+	}
+	if p.OBDD {
+		return topdown.OBDD(w.Job, f, append(diagram.Order{}, structure...))
+	}
+	vtree, err := diagram.NewVtree(structure)
+	w.Fail(err)
+	if !topdown.Fits(f, vtree) {
+		return bottomUp(w.Job, f, vtree)
+	}
+	return topdown.SDD(w.Job, f, vtree)
+}
+
+// A choice is an equivalent formula, and a vtree or an order for it.
+type choice struct {
+	Literals  task.Ints[diagram.Lit]
+	Structure task.Ints[int32]
+}
+
+func choose(j *column.Job, f *diagram.Formula, p *params) choice {
+	flip := func(literals []diagram.Lit) []diagram.Lit { // between a DNF and the CNF of its negation
+		if !f.DNF {
+			return literals
+		}
+		flipped := make([]diagram.Lit, len(literals))
+		for i, l := range literals {
+			flipped[i] = -l
+		}
+		return flipped
+	}
+	cnf, err := plan.Simplify(j.Context(), &diagram.Formula{Variables: f.Variables, Literals: flip(f.Literals)}, p.Effort)
+	j.Poll()
+	j.Fail(err)
+	failures := make(chan error, 1)
+	options := plan.Options{Effort: p.Effort, Threads: j.Threads()}
+	options.Trial = func(f *diagram.Formula, vtree *diagram.Vtree, limit int64) (work, size int64, finished bool) {
+		if err := j.Fork(func(j *column.Job) { work, size, finished = topdown.Trial(j, f, vtree, p.OBDD, limit) }); err != nil {
+			select {
+			case failures <- err:
+			default:
+			}
+			return limit, 0, false
+		}
+		return work, size, finished
+	}
+	c := choice{Literals: flip(cnf.Literals)}
+	if p.OBDD {
+		var order diagram.Order
+		order, err = plan.Order(j.Context(), cnf, options)
+		c.Structure = task.Ints[int32](order)
+	} else {
+		var vtree *diagram.Vtree
+		vtree, err = plan.Vtree(j.Context(), cnf, options)
+		c.Structure = task.Postfix(vtree)
+	}
+	j.Poll()
+	j.Fail(err)
+	close(failures)
+	j.Fail(<-failures) // a trial that failed would make the choice depend on the machine
+	return c
+}

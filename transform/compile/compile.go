@@ -1,0 +1,94 @@
+// Package compile turns a CNF or a DNF into the canonical SDD on a vtree, or the reduced OBDD on an
+// order.
+package compile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/transform/internal/task"
+)
+
+// Hasty is the [Options.Effort] that takes the first vtree or order that comes to hand.
+const Hasty = -1
+
+// MaxEffort is the highest [Options.Effort].
+const MaxEffort = 1000
+
+// Options say what to compile to. The zero value gives an SDD on an automatic vtree.
+type Options struct {
+	// OBDD asks for the reduced OBDD.
+	OBDD bool
+	// Vtree, for an SDD, and Order are kept exactly. An order gives an SDD its right-linear vtree.
+	Vtree *diagram.Vtree
+	Order diagram.Order
+	// Effort trades time for size where the vtree or order is automatic: Hasty, or from 1 up.
+	// The default is 1.
+	Effort int
+	// Name, if set, is given to the result.
+	Name string
+}
+
+type params struct {
+	Variables int
+	DNF, OBDD bool
+	Literals  task.Ints[diagram.Lit]
+	Given     bool
+	Structure task.Ints[int32] // if given: the vtree in postfix form, or the order
+	Effort    int              // if not
+}
+
+var op = task.Define("compile", build)
+
+// Formula compiles a formula into the store, as a resumable job.
+func Formula(ctx context.Context, s *storage.Store, f *diagram.Formula, o Options) (storage.Result, error) {
+	p, err := o.params(f)
+	if err != nil {
+		return storage.Result{}, err
+	}
+	kind := "an SDD"
+	if o.OBDD {
+		kind = "an OBDD"
+	}
+	return op.Run(ctx, s, p, storage.Recipe{
+		Summary: fmt.Sprintf("compile a formula of %d variables to %s", f.Variables, kind),
+		Name:    o.Name, VariableNames: f.Names,
+	})
+}
+
+func (o Options) params(f *diagram.Formula) (p *params, err error) {
+	if f == nil {
+		return nil, errors.New("there is no formula to compile")
+	} else if err := f.Validate(); err != nil {
+		return nil, err
+	}
+	p = &params{Variables: f.Variables, DNF: f.DNF, OBDD: o.OBDD, Literals: f.Literals, Given: true}
+	switch {
+	case o.Effort < Hasty || o.Effort > MaxEffort:
+		return nil, fmt.Errorf("the effort is %d; the most is %d", o.Effort, MaxEffort)
+	case o.Vtree != nil && o.Order != nil:
+		return nil, errors.New("give a vtree or an order, not both")
+	case o.Vtree != nil && o.OBDD:
+		return nil, errors.New("an OBDD takes an order, not a vtree")
+	case o.Vtree != nil && o.Vtree.Variables() != f.Variables:
+		return nil, fmt.Errorf("the vtree has %d variables, and the formula %d", o.Vtree.Variables(), f.Variables)
+	case o.Vtree != nil:
+		p.Structure = task.Postfix(o.Vtree)
+	case o.Order != nil:
+		if err := o.Order.Validate(f.Variables); err != nil {
+			return nil, fmt.Errorf("the order does not fit the formula: %w", err)
+		}
+		if p.Structure = task.Ints[int32](o.Order); !o.OBDD {
+			o.Vtree, err = diagram.RightLinearVtree(o.Order)
+			p.Structure = task.Postfix(o.Vtree)
+		}
+	case o.Effort == Hasty:
+		p.Given = false
+	default:
+		p.Given, p.Effort = false, max(o.Effort, 1)
+	}
+	return p, err
+}

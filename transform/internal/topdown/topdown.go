@@ -1,0 +1,242 @@
+// Package topdown compiles a CNF on a decision vtree (after Oztok and Darwiche, "A top-down compiler
+// for sentential decision diagrams", 2015), all the requests of a vtree node in one batch.
+//
+// A request is a state: what remains of the formula in a subtree, given the variables above. It is
+// the set of facts that hold there, a fact being an implied literal or the rest of a clause that is
+// still open. A batch numbers the facts that occur in it, and its states are bit sets.
+package topdown
+
+import (
+	"slices"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+)
+
+// SDD returns the canonical SDD of a CNF or DNF on a vtree for which [Fits] holds.
+func SDD(j *column.Job, f *diagram.Formula, vtree *diagram.Vtree) *graph.Graph {
+	c := compiler{Job: j, vtree: vtree}
+	return c.compile(f, diagram.Frame{Family: diagram.SDD, Variables: f.Variables, Vtree: vtree})
+}
+
+// OBDD returns the reduced OBDD of a CNF or DNF on an order.
+func OBDD(j *column.Job, f *diagram.Formula, order diagram.Order) *graph.Graph {
+	vtree, err := diagram.RightLinearVtree(order)
+	j.Fail(err)
+	c := compiler{Job: j, vtree: vtree, obdd: true}
+	return c.compile(f, diagram.Frame{Family: diagram.BranchingProgram, Variables: f.Variables, Order: order})
+}
+
+// Trial compiles on a decision vtree, as an SDD or, on a right-linear one, as an OBDD, and throws
+// the result away. It gives up beyond a limit of work, a unit being about one word of one state.
+// The outcome does not depend on the job's budget.
+func Trial(j *column.Job, f *diagram.Formula, vtree *diagram.Vtree, obdd bool, limit int64) (work, size int64, finished bool) {
+	c := compiler{Job: j, vtree: vtree, obdd: obdd, limit: max(limit, 1)}
+	if g := c.compile(f, diagram.Frame{}); g != nil {
+		return c.work, g.Size(), true
+	}
+	return c.work, 0, false
+}
+
+// Fits reports whether a vtree is a decision vtree for a formula: every clause that has variables on
+// both sides of a node has them so at a node whose left child is a leaf.
+func Fits(f *diagram.Formula, vtree *diagram.Vtree) bool {
+	for clause := range f.Clauses() {
+		last := 0
+		for _, l := range clause {
+			last = max(last, vtree.Leaf(l.Var()))
+		}
+		for _, l := range clause {
+			if leaf := vtree.Leaf(l.Var()); leaf < last {
+				if _, end := vtree.Span(leaf + 1); vtree.Left(leaf+1) != leaf || end < last {
+					return false
+				}
+			}
+		}
+	}
+	return true
+}
+
+type compiler struct {
+	*column.Job
+	*cnf
+	vtree       *diagram.Vtree
+	obdd        bool
+	sink        uint64 // what an OBDD's constants are XORed with
+	work, limit int64
+
+	nodes *column.Column
+	// asked has a row for each request that waits on the stack, with its requests to the right child.
+	asked       *column.Column
+	stack       []frame
+	propagators []*propagator // by worker
+	numbering   numbering
+}
+
+// A batch is the distinct requests for a vtree node.
+type batch struct {
+	node    int
+	states  *column.Column
+	facts   []uint64 // what each bit of a state stands for
+	negated bool     // each answer must come with its negation, as in any left subtree
+}
+
+// A frame is a vtree node that waits for answers: from its left child if `join` is set, else from its
+// right child.
+type frame struct {
+	node, from, to int // from..to are its rows of `asked`
+	negated        bool
+	join           *join
+}
+
+// join is a batch at a node whose left child is not a leaf, with its requests to that child.
+type join struct {
+	batch
+	asked *column.Column
+}
+
+func (c *compiler) compile(f *diagram.Formula, frame diagram.Frame) *graph.Graph {
+	defer c.Reserve(int64(len(f.Literals))*int64(24+16*c.Threads())+int64(f.Variables)*32, "the formula")()
+	c.cnf = prepare(f, c.vtree)
+	c.nodes, c.asked, c.propagators = graph.NewNodes(c.Job), c.New(), make([]*propagator, c.Threads())
+	c.numbering.bits = make([]int32, c.factCount())
+	root := uint64(graph.False)
+	if f.DNF { // prepare gave the CNF of its negation
+		if root = graph.True; c.obdd {
+			c.sink = 1
+		}
+	}
+	if !c.unsatisfiable {
+		answers := c.solve(batch{node: c.vtree.Root(), states: c.Of(column.Row{}), negated: f.DNF && !c.obdd})
+		if answers == nil {
+			return nil
+		}
+		answer := c.Row(answers, 0)
+		root = answer[len(answer)-1]
+		c.Free(answers)
+	}
+	c.Free(c.asked)
+	traits := diagram.Traits{Decomposable: true, Deterministic: true, Canonical: true}
+	if c.obdd {
+		traits.Layers = 1
+	}
+	return graph.New(c.Job, c.nodes, root, frame, traits)
+}
+
+// solve returns a row for each state of the batch: its node and, if asked for, that of its negation.
+// It returns nil beyond the limit of work.
+func (c *compiler) solve(b batch) (answers *column.Column) {
+	for {
+		for answers == nil {
+			if b, answers = c.descend(b); c.limit > 0 && c.work > c.limit {
+				return nil
+			}
+		}
+		if len(c.stack) == 0 {
+			return answers
+		}
+		f := c.stack[len(c.stack)-1]
+		if c.stack = c.stack[:len(c.stack)-1]; f.join != nil {
+			b, answers = c.askRight(f.join, answers), nil
+			continue
+		}
+		below := answers
+		answers = c.reduce(f, below)
+		c.Free(below)
+		c.asked.Release(f.from, f.to)
+	}
+}
+
+// descend sends a batch one vtree node down, or answers it.
+func (c *compiler) descend(b batch) (next batch, answers *column.Column) {
+	const stepWork = 32
+	if b.node < 0 || b.states.Len() == 0 || !c.constrains(c.vtree.Span(b.node)) {
+		defer c.Free(b.states)
+		return b, c.Map(column.Pass{To: b.states.Len(), Kernel: func(t *column.Task) {
+			for t.Next() {
+				if t.Out.Put(graph.True ^ c.sink); b.negated {
+					t.Out.Put(graph.False)
+				}
+				t.Out.End()
+			}
+		}})
+	}
+	left, right := b.node, -1
+	if !c.vtree.IsLeaf(b.node) {
+		left, right = c.vtree.Left(b.node), c.vtree.Right(b.node)
+	}
+	if !c.constrains(c.vtree.Span(left)) {
+		b.node = right
+		return b, nil
+	}
+	c.work += stepWork + int64(b.states.Len()+4)*int64(1+len(b.facts)/64)
+	c.Report("expanding", left/2+1, c.vtree.Variables(), c.asked.Len())
+	if !c.vtree.IsLeaf(left) {
+		asked, states := c.Distinct(column.Over(c.project(b, left, nil), b.states))
+		c.stack = append(c.stack, frame{join: &join{b, asked}})
+		return batch{left, states, b.facts, true}, nil
+	}
+	next, from := batch{right, b.states, b.facts, b.negated}, c.asked.Len()
+	if x := c.position(left); c.fixed[x] == free {
+		next.states, next.facts = c.branch(b, x)
+		c.Free(b.states)
+	}
+	c.stack = append(c.stack, frame{node: b.node, from: from, to: c.asked.Len(), negated: b.negated})
+	return next, nil
+}
+
+// askRight sends on to the right child of a join the states whose left part is satisfiable.
+func (c *compiler) askRight(j *join, left *column.Column) batch {
+	right, from, states := c.vtree.Right(j.node), c.asked.Len(), c.New()
+	c.Intern(column.Pass{In: []*column.Column{j.asked, j.states}, Via: left, Kernel: c.project(j.batch, right, func(t *column.Task) bool {
+		prime := t.Found()[0]
+		t.Out.PutAll(prime)
+		return prime[0] != graph.False
+	})}, c.asked, states, 0)
+	c.Free(j.asked, j.states, left)
+	c.stack = append(c.stack, frame{node: j.node, from: from, to: c.asked.Len(), negated: j.negated})
+	return batch{right, states, j.facts, j.negated}
+}
+
+// project returns the kernel that makes a key of the part of each state that concerns a subtree. If
+// wanted is given, the states are the second input, and those that it declines are false.
+func (c *compiler) project(b batch, subtree int, wanted func(*column.Task) bool) func(*column.Task) {
+	first, last := c.vtree.Span(subtree)
+	from, to := c.position(first), c.position(last+2)
+	mask := make([]uint64, (len(b.facts)+63)/64)
+	for bit, fact := range b.facts {
+		if x := c.firstLiteral(fact) >> 1; x >= from && x < to {
+			mask[bit/64] |= 1 << (bit % 64)
+		}
+	}
+	keys := make([][]uint64, c.Threads())
+	return func(t *column.Task) {
+		key, input := keys[t.Worker()], 0
+		if wanted != nil {
+			input = 1
+		}
+		for t.Next() {
+			if wanted == nil || wanted(t) {
+				key = slices.Grow(key[:0], len(mask))
+				for i, word := range t.Row(input) {
+					key = append(key, word&mask[i])
+				}
+				t.Out.Key(trim(key)...)
+			} else {
+				t.Out.Put(column.Known | graph.False)
+			}
+			t.Out.End()
+		}
+		keys[t.Worker()] = key
+	}
+}
+
+// trim drops the zero words at the end of a state, so that its length does not depend on how many
+// facts had been numbered when it was made.
+func trim(state []uint64) []uint64 {
+	for len(state) > 0 && state[len(state)-1] == 0 {
+		state = state[:len(state)-1]
+	}
+	return state
+}

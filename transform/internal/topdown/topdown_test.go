@@ -1,0 +1,75 @@
+package topdown
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/oracle"
+	"github.com/strata-dd/strata/transform/internal/plan"
+)
+
+func TestCanonicalFormsOfRandomFormulas(t *testing.T) {
+	for seed := range 600 {
+		rng := oracle.Rand(seed)
+		f := oracle.RandomCNF(rng, 1+seed%11)
+		vtree := oracle.Must(plan.Vtree(t.Context(), f, plan.Options{}))
+		if !Fits(f, vtree) {
+			t.Fatalf("seed %d: the plan is no decision vtree", seed)
+		}
+		if other := oracle.RandomVtree(rng, f.Variables); Fits(f, other) {
+			vtree = other
+		}
+		f.DNF = seed%3 == 0
+		oracle.Run(t, oracle.Budget(seed), func(j *column.Job) {
+			for _, g := range []*graph.Graph{SDD(j, f, vtree), OBDD(j, f, oracle.RandomOrder(rng, f.Variables))} {
+				d := oracle.Copy(g)
+				if !slices.Equal(d.Table(), oracle.OfFormula(f)) {
+					t.Fatalf("seed %d: the %s has the wrong function", seed, g.Kind())
+				}
+				if err := d.Canonical(); err != nil {
+					t.Fatalf("seed %d: in the %s, %v", seed, g.Kind(), err)
+				}
+			}
+		})
+	}
+}
+
+func TestKnownSizes(t *testing.T) {
+	chain := &diagram.Formula{Variables: 5 * maxRounds}
+	for v := diagram.Lit(1); int(v) < chain.Variables; v++ {
+		chain.Add(-v, v+1)
+	}
+	for _, c := range []struct {
+		f     *diagram.Formula
+		cache int64
+		nodes int64
+	}{
+		{oracle.Grid(16), oracle.Ample, 589_146},
+		{oracle.Pairs(13), 64 << 10, 3<<13 - 3},
+		{chain, oracle.Ample, 2*5*maxRounds - 2},
+	} {
+		oracle.Run(t, c.cache, func(j *column.Job) {
+			if g := OBDD(j, c.f, diagram.NaturalOrder(c.f.Variables)); g.Census.Nodes() != c.nodes {
+				t.Errorf("got %d nodes, want %d", g.Census.Nodes(), c.nodes)
+			}
+		})
+	}
+}
+
+func TestTranspose(t *testing.T) {
+	var s square
+	rng := oracle.Rand(1)
+	for i := range s {
+		s[i] = rng.Uint64()
+	}
+	before := s
+	s.transpose()
+	for i := range lanes * lanes {
+		if row, bit := i/lanes, i%lanes; s[row]>>bit&1 != before[bit]>>row&1 {
+			t.Fatalf("bit %d of row %d is wrong", bit, row)
+		}
+	}
+}
