@@ -37,9 +37,12 @@ func (c *cache) lookup(op operator, f, g Node) (Node, bool) {
 func (c *cache) forget() {
 	c.calls = 0
 	if c.epoch += uint32(operators); c.epoch == 0 {
-		clear(c.entries)
+		clear(c.entries[:cap(c.entries)])
 	}
 }
+
+// narrow confines an empty cache to a part that the processor keeps close. It widens again on demand.
+func (c *cache) narrow() { c.entries = c.entries[:min(cap(c.entries), 1<<10)] }
 
 func (m *Manager) remember(op operator, f, g, result Node) {
 	c := &m.cache
@@ -58,15 +61,20 @@ func (m *Manager) growCache() {
 	if n > 1<<26 || n > 1<<16+8*len(m.unique) {
 		return
 	}
-	if m.search == nil && bytesOf[entry](n) > min(m.limits.Bytes/4, m.room()/2) {
-		return
+	if n > cap(c.entries) {
+		if m.search == nil && bytesOf[entry](n) > min(m.limits.Bytes/4, m.room()/2) {
+			return
+		}
+		old := c.entries
+		c.entries = allocate[entry](&m.budget, n)[:len(old)]
+		copy(c.entries, old)
+		release(&m.budget, &old)
 	}
-	old := c.entries
-	c.entries = allocate[entry](&m.budget, n)
-	for _, e := range old {
-		if e.tag-c.epoch-1 < uint32(operators)-1 {
+	// Doubling sends slot i to 2i or 2i+1, so going downwards overwrites nothing unread.
+	c.entries = c.entries[:n]
+	for i := n/2 - 1; i >= 0; i-- {
+		if e := c.entries[i]; e.tag > c.epoch {
 			*c.slot(e.f, e.g) = e
 		}
 	}
-	release(&m.budget, &old)
 }

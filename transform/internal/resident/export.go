@@ -9,7 +9,7 @@ import (
 
 // reach appends to found the literals and decision nodes that root reaches. A node and its
 // negation are two nodes, as in an SDD without complemented edges.
-func (m *Manager) reach(root Node, found *[]Node) {
+func (m *Manager) reach(root Node, payer *budget, found *[]Node) {
 	defer func() {
 		for _, f := range *found {
 			m.cells[f.index()].size &= sizeMask
@@ -17,7 +17,7 @@ func (m *Manager) reach(root Node, found *[]Node) {
 	}()
 	visit := func(f Node) {
 		if c, bit := &m.cells[f.index()], uint32(reached)<<(f&1); f > True && c.size&bit == 0 {
-			*found = extend(&m.budget, *found, f)
+			*found = extend(payer, *found, f)
 			c.size |= bit
 		}
 	}
@@ -31,11 +31,21 @@ func (m *Manager) reach(root Node, found *[]Node) {
 	}
 }
 
+// sortByLevel sorts nodes by their vtree nodes, in post-order.
+func (m *Manager) sortByLevel(nodes []Node) {
+	slices.SortFunc(nodes, func(f, g Node) int {
+		if v, w := m.level(f), m.level(g); v != w {
+			return m.tree.postorder(v, w)
+		}
+		return cmp.Compare(f, g)
+	})
+}
+
 // Size returns the number of elements and of decision nodes in an SDD, as libsdd counts them.
 func (m *Manager) Size(root Node) (size, nodes int64, err error) {
 	var found []Node
 	defer release(&m.budget, &found)
-	_, err = m.compute(func() Node { m.reach(root, &found); return root }, root)
+	_, err = m.compute(func() Node { m.reach(root, &m.budget, &found); return root }, root)
 	if err != nil {
 		return 0, 0, err
 	}
@@ -62,13 +72,8 @@ func (m *Manager) Export(root Node, yield func(diagram.Record) error) (uint64, e
 	defer release(&m.budget, &ids)
 	defer release(&m.budget, &children)
 	id, err := m.compute(func() Node {
-		m.reach(root, &found)
-		slices.SortFunc(found, func(f, g Node) int {
-			if v, w := m.level(f), m.level(g); v != w {
-				return m.tree.postorder(v, w)
-			}
-			return cmp.Compare(f, g)
-		})
+		m.reach(root, &m.budget, &found)
+		m.sortByLevel(found)
 		ids = allocate[Node](&m.budget, 2*len(m.cells))
 		ids[True] = True
 		widest := 0

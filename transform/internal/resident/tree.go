@@ -70,7 +70,10 @@ func (t *tree) preorderNext(v, top int32) int32 {
 func (t *tree) lca(v, w int32) int32 {
 	target := t.nodes[w].position
 	for n := &t.nodes[v]; !n.covers(target); n = &t.nodes[v] {
-		if v = n.jump; t.nodes[v].covers(target) {
+		// A search leaves some jumps pointing at nodes that are no longer ancestors.
+		if far := &t.nodes[n.jump]; far != n && far.covers(n.position) && !far.covers(target) {
+			v = n.jump
+		} else {
 			v = n.parent
 		}
 	}

@@ -87,15 +87,25 @@ func (m *Manager) intern(v int32, elements []element) uint32 {
 		m.growUnique()
 		slot = m.vacancy(hash)
 	}
-	if len(m.arena)+len(elements) > cap(m.arena) {
-		m.arena = regrow(&m.budget, m.arena, len(elements))
-	}
+	start := m.store(elements)
 	i := m.newCell()
-	m.cells[i] = cell{v, uint32(len(m.arena)), uint32(len(elements)), hash}
-	m.arena = append(m.arena, elements...)
+	m.cells[i] = cell{v, start, uint32(len(elements)), hash}
 	m.unique[slot] = i
 	m.count++
 	return i
+}
+
+// store copies elements to the arena and returns where they start.
+func (m *Manager) store(elements []element) uint32 {
+	if len(m.arena)+len(elements) > cap(m.arena) {
+		m.arena = regrow(&m.budget, m.arena, len(elements))
+	}
+	start := len(m.arena)
+	m.arena = m.arena[:start+len(elements)]
+	for i, e := range elements {
+		m.arena[start+i] = e
+	}
+	return uint32(start)
 }
 
 func (m *Manager) newCell() uint32 {
@@ -131,6 +141,22 @@ func (m *Manager) vacancy(hash uint32) uint32 {
 func (m *Manager) enter(i uint32) {
 	m.unique[m.vacancy(m.cells[i].hash)] = i
 	m.count++
+}
+
+// withdraw takes a cell out of the unique table, and moves back the cells that probed past it.
+func (m *Manager) withdraw(i uint32) {
+	mask := uint32(len(m.unique) - 1)
+	gap := m.cells[i].hash & mask
+	for m.unique[gap] != i {
+		gap = (gap + 1) & mask
+	}
+	for slot := (gap + 1) & mask; m.unique[slot] != 0; slot = (slot + 1) & mask {
+		if j := m.unique[slot]; (slot-m.cells[j].hash)&mask >= (slot-gap)&mask {
+			m.unique[gap], gap = j, slot
+		}
+	}
+	m.unique[gap] = 0
+	m.count--
 }
 
 func (m *Manager) growUnique() {
