@@ -32,7 +32,9 @@ type Work struct {
 	// Facts becomes [Result.Facts], and VariableNames is stored with the result.
 	Facts         map[string]string
 	VariableNames map[int]string
-	store         *Store
+	// Accept, if set, sees the hash before anything is published, and can refuse it.
+	Accept func(diagram.Hash) error
+	store  *Store
 }
 
 // Make runs a job, or resumes it, and publishes the graph that build returns. Build follows the
@@ -107,6 +109,9 @@ func (s *Store) work(ctx context.Context, job *jobFiles, recipe Recipe, build fu
 		w := &Work{Job: j, Facts: map[string]string{}, VariableNames: recipe.VariableNames, store: s}
 		addressed := repo.Address(j, build(w))
 		result.Hash, result.Facts = addressed.Hash, w.Facts
+		if w.Accept != nil {
+			j.Fail(w.Accept(addressed.Hash))
+		}
 		failpoint.Hit("job/built")
 		if !w.stored(addressed.Hash) { // the sort is the one part of publishing that needs no lock
 			addressed.Sort(j)

@@ -1,0 +1,28 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/transform"
+)
+
+func init() { register(groupKeep, resumeCommand) }
+
+func resumeCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:               "resume JOB",
+		Short:             "Go on with a stopped job",
+		Long:              "Go on with a job from its last checkpoint, under any --memory and --threads, and print its hash.\nRunning the job's own command again does the same.",
+		Example:           "  strata resume 5c1e07 --memory 4G",
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completeJobs,
+		RunE: a.run(func(s *storage.Store, args []string) error {
+			result, err := transform.Resume(a.ctx, s, args[0])
+			if err != nil {
+				return err
+			}
+			return a.made(result, nil)
+		}),
+	}
+}

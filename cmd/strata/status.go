@@ -1,0 +1,84 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"runtime/metrics"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"golang.org/x/term"
+
+	"github.com/strata-dd/strata/storage"
+)
+
+// status is the line of progress on a terminal's standard error. Quick commands never show it.
+type status struct {
+	terminal bool
+	started  time.Time
+
+	mu    sync.Mutex
+	width int // of the line now shown
+}
+
+func newStatus() *status {
+	return &status{terminal: term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb", started: time.Now()}
+}
+
+func (s *status) show(p storage.Progress) {
+	elapsed := time.Since(s.started)
+	if elapsed < 400*time.Millisecond {
+		return
+	}
+	line := fmt.Sprintf("%s %s, %s memory, %s disk", elapsed.Round(time.Second), describeProgress(p),
+		humanize.IBytes(heldMemory()), humanize.IBytes(uint64(p.Scratch)))
+	if columns, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && columns > 1 && len(line) >= columns {
+		line = line[:columns-1]
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	fmt.Fprintf(os.Stderr, "\r%-*s", s.width, line)
+	s.width = len(line)
+}
+
+func describeProgress(p storage.Progress) string {
+	text := p.Phase
+	if p.Levels > 0 {
+		text += fmt.Sprintf(" level %d/%d", p.Level, p.Levels)
+	}
+	if p.Nodes > 0 {
+		text += ", " + humanize.Comma(p.Nodes) + " nodes"
+	}
+	return text
+}
+
+func heldMemory() uint64 {
+	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(samples)
+	return samples[0].Value.Uint64() - samples[1].Value.Uint64()
+}
+
+func (s *status) clear() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.width > 0 {
+		fmt.Fprintf(os.Stderr, "\r%s\r", strings.Repeat(" ", s.width))
+		s.width = 0
+	}
+}
+
+// guard returns a writer that clears the line first, so that answers do not run into it.
+func (s *status) guard(w io.Writer) io.Writer { return guarded{s, w} }
+
+type guarded struct {
+	status *status
+	io.Writer
+}
+
+func (g guarded) Write(data []byte) (int, error) {
+	g.status.clear()
+	return g.Writer.Write(data)
+}
