@@ -61,7 +61,7 @@ func (s *search) anneal(effort int) {
 			a.random.Shuffle(inner, func(i, j int) { order[i], order[j] = order[j], order[i] })
 		}
 		start, v := s.work, order[i]
-		s.penalty = penalty * remaining
+		s.penalty, s.ceiling = penalty*remaining, maxGrowth*a.smallest
 		for kind := range moves {
 			v = a.visit(kind, v, remaining*math.Sqrt(remaining))
 		}
@@ -84,7 +84,6 @@ func (a *annealer) visit(kind move, v int32, temperature float64) int32 {
 		touched += a.elementsAt(r.lower.node)
 	}
 	tolerance := int64(a.exponential() * temperature * heat[kind] * float64(touched))
-	tolerance = min(tolerance, max(maxGrowth*a.smallest-a.size, 0))
 	// The allowance has a long tail, up to tenfold, so that a costly move gets its turn, rarely.
 	work := int64(allowance[kind] * float64(near) * 10 / math.Sqrt(float64(1+a.random.IntN(100))))
 	last := &a.verdicts[v/2][kind]

@@ -57,7 +57,7 @@ func TestEveryMoveKeepsTheFunctionAndCountsTheSize(t *testing.T) {
 		if int(f.index()) <= n {
 			continue
 		}
-		s := &search{census: census{Manager: must(New(source.Vtree(), Limits{}))}}
+		s := &search{census: census{Manager: must(New(source.Vtree(), Limits{}))}, ceiling: 200}
 		f = s.adopt(source, f)
 		s.begin(f)
 		for range 40 {

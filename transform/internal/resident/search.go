@@ -9,6 +9,7 @@ type search struct {
 	changes []change // that the move on trial needs
 	choices []choice
 	penalty float64 // what a unit of width adds to a move's growth
+	ceiling int64   // no move may take the size beyond it
 	slack   int     // the length of the arena at which to compact it
 }
 
@@ -32,7 +33,10 @@ func (s *search) try(r reshaping, tolerance, work int64) (growth int64, finished
 		size, width := s.size, s.width
 		s.recount(true, 1)
 		s.recount(false, -1)
-		if growth = s.size - size + int64(s.penalty*float64(s.width-width)); growth <= tolerance {
+		if growth = s.size - size + int64(s.penalty*float64(s.width-width)); s.size > s.ceiling {
+			growth = max(growth, tolerance+1)
+		}
+		if growth <= tolerance {
 			s.install(r)
 		} else {
 			s.recount(false, 1)
