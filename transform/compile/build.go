@@ -50,18 +50,7 @@ func choose(j *column.Job, f *diagram.Formula, p *params) choice {
 	cnf, err := plan.Simplify(j.Context(), &diagram.Formula{Variables: f.Variables, Literals: flip(f.Literals)}, p.Effort)
 	j.Poll()
 	j.Fail(err)
-	failures := make(chan error, 1)
 	options := plan.Options{Effort: p.Effort, Threads: j.Threads()}
-	options.Trial = func(f *diagram.Formula, vtree *diagram.Vtree, limit int64) (work, size int64, finished bool) {
-		if err := j.Fork(func(j *column.Job) { work, size, finished = topdown.Trial(j, f, vtree, p.OBDD, limit) }); err != nil {
-			select {
-			case failures <- err:
-			default:
-			}
-			return limit, 0, false
-		}
-		return work, size, finished
-	}
 	c := choice{Literals: flip(cnf.Literals)}
 	if p.OBDD {
 		var order diagram.Order
@@ -74,7 +63,5 @@ func choose(j *column.Job, f *diagram.Formula, p *params) choice {
 	}
 	j.Poll()
 	j.Fail(err)
-	close(failures)
-	j.Fail(<-failures) // a trial that failed would make the choice depend on the machine
 	return c
 }

@@ -8,9 +8,11 @@ import (
 
 // A greedy rule says which vertex to eliminate next.
 type greedy struct {
-	fill, degree int64 // the weights of the two scores
-	clique       int   // a longer edge is not made a clique, but a star round a vertex of its own
-	noise        int64 // scores are raised by up to this many sixteenths, at random
+	fill, degree int64  // the weights of the two scores
+	clique       int    // a longer edge is not made a clique, but a star round a vertex of its own
+	noise        int64  // scores are raised by up to this many sixteenths, at random
+	busy         bool   // among equal scores, a vertex in fewer edges goes first
+	stage        []int8 // by vertex, or nil: no vertex is eliminated before one of a lower stage
 }
 
 // An elimination removes the vertices of the primal graph one by one, each time making the
@@ -31,19 +33,22 @@ type elimination struct {
 
 // eliminate returns an order for branching: the reverse of a greedy elimination. Vertices that are
 // left when the budget runs out come first, in their natural order. Ties go by rng or, if it is
-// nil, by the natural order.
-func eliminate(h *hypergraph, rule greedy, rng *rand.Rand, budget int64) []int32 {
+// nil, by the natural order. It also returns the work done.
+func eliminate(h *hypergraph, rule greedy, rng *rand.Rand, budget int64) (order []int32, work int64) {
 	g := newElimination(h, rule, budget)
 	n := int32(h.vertices())
 	for v := range int32(len(g.gone)) {
 		if g.tie[v] = int64(len(g.gone)) - int64(v); rng != nil {
 			g.tie[v] = rng.Int64N(1 << tieBits)
 		}
+		if rule.busy && v < n {
+			g.tie[v] = g.tie[v]>>8 | int64(min(len(h.edges.at(v)), 255))<<(tieBits-8)
+		}
 		if !g.gone[v] {
 			g.rank(v)
 		}
 	}
-	order := make([]int32, 0, n)
+	order = make([]int32, 0, n)
 	placed := make([]bool, n)
 	for !g.queue.empty() && g.work > 0 && g.room > 0 {
 		v := g.queue.pop()
@@ -58,11 +63,11 @@ func eliminate(h *hypergraph, rule greedy, rng *rand.Rand, budget int64) []int32
 		}
 	}
 	slices.Reverse(order)
-	return order
+	return order, budget - g.work
 }
 
 func newElimination(h *hypergraph, rule greedy, budget int64) *elimination {
-	g := &elimination{greedy: rule, work: budget, room: 1<<20 + 2*len(h.pins.items)}
+	g := &elimination{greedy: rule, work: budget, room: room(h)}
 	g.adjacent = primalGraph(h, rule.clique, g.room)
 	n := len(g.adjacent)
 	g.degrees, g.triangles, g.tie = make([]int64, n), make([]int64, n), make([]int64, n)
@@ -155,7 +160,11 @@ const tieBits = 24
 func (g *elimination) rank(v int32) {
 	score := g.fill*g.missing(v) + g.degree*g.degrees[v]
 	score *= 256 + g.noise*(g.tie[v]&15)
-	g.queue.set(v, min(score, 1<<37)<<(tieBits+1)+g.tie[v])
+	key := min(score, 1<<32-1)<<(tieBits+1) + g.tie[v]
+	if int(v) < len(g.stage) {
+		key += int64(g.stage[v]) << (33 + tieBits)
+	}
+	g.queue.set(v, key)
 }
 
 func (g *elimination) remove(v int32) {
@@ -200,3 +209,6 @@ func (g *elimination) connect(a, b int32) {
 	g.mark[b] = g.stamp
 	g.room -= 2
 }
+
+// room returns how many entries the adjacency lists of a graph made from h may have.
+func room(h *hypergraph) int { return 1<<20 + 2*len(h.pins.items) }

@@ -3,8 +3,6 @@ package plan
 import (
 	"cmp"
 	"slices"
-
-	"github.com/strata-dd/strata/diagram"
 )
 
 // A forest is an elimination forest of a hypergraph: the vertices of any edge lie on one path from
@@ -13,14 +11,14 @@ type forest struct {
 	order    []int32 // the vertices, each before its descendants
 	parent   []int32 // by vertex; the roots have the extra vertex len(order)
 	children lists   // by vertex, the extra one included; smallest subtree first
-	size     []int32 // by vertex: how many vertices its subtree has
 }
 
 // newForest returns the forest that results from branching on the vertices in the given order,
 // and splitting what remains whenever it falls apart.
 func newForest(h *hypergraph, order []int32) *forest {
 	n := int32(len(order))
-	t := &forest{order: order, parent: filled(int(n), n), size: filled(int(n)+1, int32(1))}
+	t := &forest{order: order, parent: filled(int(n), n)}
+	size := filled(int(n), int32(1))
 	top := identity(int(n))                   // a union-find of the finished subtrees
 	latest := filled(h.pins.len(), int32(-1)) // by edge: its highest finished vertex
 	for _, v := range slices.Backward(order) {
@@ -28,17 +26,30 @@ func newForest(h *hypergraph, order []int32) *forest {
 			if latest[e] >= 0 {
 				if root := find(top, latest[e]); root != v {
 					top[root], t.parent[root] = v, v
-					t.size[v] += t.size[root]
+					size[v] += size[root]
 				}
 			}
 			latest[e] = v
 		}
 	}
-	up := lists{ends: identity(int(n) + 1)[1:], items: t.parent}
-	t.children = up.transpose(int(n) + 1)
+	t.children = buckets(t.parent, int(n)+1)
+	place := inverse(order)
 	for v := range n + 1 {
-		slices.SortStableFunc(t.children.at(v), func(a, b int32) int { return cmp.Compare(t.size[a], t.size[b]) })
+		slices.SortFunc(t.children.at(v), func(a, b int32) int {
+			return cmp.Or(cmp.Compare(size[a], size[b]), cmp.Compare(place[a], place[b]))
+		})
 	}
+	return t
+}
+
+// newPath returns the forest that never splits, which is that of an OBDD.
+func newPath(order []int32) *forest {
+	t := &forest{order: order, parent: make([]int32, len(order))}
+	above := int32(len(order))
+	for _, v := range order {
+		t.parent[v], above = above, v
+	}
+	t.children = buckets(t.parent, len(order)+1)
 	return t
 }
 
@@ -51,58 +62,73 @@ func find(top []int32, v int32) int32 {
 	return v
 }
 
-// postfix returns the decision vtree of the forest, with the vertices as leaves and -1 for a join:
-// each vertex stands above the join of its children, the largest of them on the right.
-func (t *forest) postfix() []int32 {
-	const join = -1
+// join stands for an inner node in a postfix form whose leaves are vertices.
+const join = -1
+
+// A style is a way to join the children of a vertex. The largest is always the last, because the
+// SDD holds the negations of all that is in a left subtree.
+type style int
+
+const (
+	chained style = iota // (a (b (c z))): each join has at least as many nodes as z
+	grouped              // ((a (b c)) z): only one has, which pays if a, b and c vary little
+	paired               // (((a b) (c d)) z)
+	styles
+)
+
+// postfix returns a decision vtree of the forest, in which each vertex stands above the join of its
+// children. The roots have a single request, for which a chain is best.
+func (t *forest) postfix(s style) []int32 {
 	root := int32(len(t.order))
 	postfix := make([]int32, 0, 2*root)
+	var parts []int32
 	for stack := []int32{root}; len(stack) > 0; {
 		v := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
-		if v != root {
-			postfix = append(postfix, v)
+		switch {
+		case v == root:
+			parts = chain(parts[:0], t.children.at(v))
+		case v == join || len(t.children.at(v)) == 0:
+			postfix, parts = append(postfix, v), parts[:0]
+		default:
+			postfix, parts = append(postfix, v), append(s.arrange(parts[:0], t.children.at(v)), join)
 		}
-		if v == join {
-			continue
-		}
-		children := t.children.at(v)
-		for i := range children {
-			if i > 0 || v != root {
-				stack = append(stack, join)
-			}
-		}
-		for _, child := range slices.Backward(children) {
-			stack = append(stack, child)
-		}
+		slices.Reverse(parts)
+		stack = append(stack, parts...)
 	}
 	return postfix
 }
 
-// loose returns the variables that have no vertex.
-func (h *hypergraph) loose(variables int) []int32 {
-	loose := make([]int32, 0, variables-h.vertices())
-	next := 0
-	for v := int32(1); int(v) <= variables; v++ {
-		if next < len(h.variable) && h.variable[next] == v {
-			next++
-		} else {
-			loose = append(loose, v)
-		}
+// arrange appends the postfix form of the join of some subtrees.
+func (s style) arrange(postfix, subtrees []int32) []int32 {
+	const longChain = 256 // passing each subtree's facts down a chain takes quadratic time
+	switch last := len(subtrees) - 1; {
+	case last < 2 || s == chained && last < longChain:
+		return chain(postfix, subtrees)
+	case last < longChain && s == grouped:
+		return append(chain(postfix, subtrees[:last]), subtrees[last], join)
+	default:
+		return append(balanced(postfix, subtrees[:last]), subtrees[last], join)
 	}
-	return loose
 }
 
-// vtree turns a postfix form over vertices into a vtree over all the variables. The loose ones go
-// on top, where a single request passes them.
-func (h *hypergraph) vtree(postfix []int32, variables int) (*diagram.Vtree, error) {
-	whole := append(make([]int32, 0, 2*variables), h.loose(variables)...)
-	for _, v := range postfix {
-		if v < 0 {
-			whole = append(whole, 0)
-		} else {
-			whole = append(whole, h.variable[v])
-		}
+func chain(postfix, subtrees []int32) []int32 {
+	postfix = append(postfix, subtrees...)
+	for range len(subtrees) - 1 {
+		postfix = append(postfix, join)
 	}
-	return diagram.NewVtree(whole[:max(2*variables-1, 0)])
+	return postfix
+}
+
+func balanced(postfix, subtrees []int32) []int32 {
+	if len(subtrees) == 1 {
+		return append(postfix, subtrees...)
+	}
+	half := len(subtrees) / 2
+	return append(balanced(balanced(postfix, subtrees[:half]), subtrees[half:]), join)
+}
+
+// leaves returns the vertices of a postfix form, from left to right.
+func leaves(postfix []int32) []int32 {
+	return slices.DeleteFunc(slices.Clone(postfix), func(v int32) bool { return v == join })
 }

@@ -49,3 +49,43 @@ func (h *hypergraph) vertex(variable int) int32 {
 	}
 	return -1
 }
+
+// restrict returns the clauses over the vertices, with vertex v as the variable v+1. The others are
+// units and tautologies, which make no difference to a plan.
+func (h *hypergraph) restrict(f *diagram.Formula) *diagram.Formula {
+	g := &diagram.Formula{Variables: h.vertices(), Literals: make([]diagram.Lit, 0, len(f.Literals))}
+	for clause := range f.Clauses() {
+		if len(clause) > 0 && h.vertex(clause[0].Var()) < 0 {
+			continue
+		}
+		for _, l := range clause {
+			g.Literals = append(g.Literals, diagram.Lit(h.vertex(l.Var())+1)*(l>>31|1))
+		}
+		g.Add()
+	}
+	return g
+}
+
+// vtree turns a postfix form over vertices into a vtree over all the variables. Those without a
+// vertex go on top, where a single request passes them.
+func (h *hypergraph) vtree(postfix []int32, variables int) (*diagram.Vtree, error) {
+	whole := make([]int32, 0, 2*variables)
+	for v, rest := int32(1), h.variable; int(v) <= variables; v++ {
+		if len(rest) > 0 && rest[0] == v {
+			rest = rest[1:]
+		} else {
+			whole = append(whole, v)
+		}
+	}
+	for _, v := range postfix {
+		if v == join {
+			whole = append(whole, 0)
+		} else {
+			whole = append(whole, h.variable[v])
+		}
+	}
+	return diagram.NewVtree(whole[:max(2*variables-1, 0)])
+}
+
+// byDegree compares vertices so that those in the most edges come first.
+func (h *hypergraph) byDegree(a, b int32) int { return len(h.edges.at(b)) - len(h.edges.at(a)) }

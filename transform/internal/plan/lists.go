@@ -2,6 +2,7 @@ package plan
 
 import (
 	"iter"
+	"math/rand/v2"
 	"slices"
 )
 
@@ -42,6 +43,12 @@ func (l *lists) transpose(n int) lists {
 		}
 	}
 	return t
+}
+
+// buckets returns, for each of the keys 0..n-1, the places where it occurs.
+func buckets(keys []int32, n int) lists {
+	single := lists{ends: identity(len(keys) + 1)[1:], items: keys}
+	return single.transpose(n)
 }
 
 // all yields the lists in order.
@@ -85,3 +92,10 @@ func inverse(order []int32) []int32 {
 
 // filled returns n copies of a value.
 func filled[T any](n int, value T) []T { return slices.Repeat([]T{value}, n) }
+
+// permutation returns 0, 1, ..., n-1 in a random order.
+func permutation(rng *rand.Rand, n int) []int32 {
+	s := identity(n)
+	rng.Shuffle(n, func(i, j int) { s[i], s[j] = s[j], s[i] })
+	return s
+}

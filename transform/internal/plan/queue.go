@@ -55,3 +55,10 @@ func (q *queue) sift(v int32, i int) {
 	}
 	q.heap[i], q.place[v] = v, int32(i)
 }
+
+func (q *queue) clear() {
+	for _, v := range q.heap {
+		q.place[v] = -1
+	}
+	q.heap = q.heap[:0]
+}

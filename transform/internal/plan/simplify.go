@@ -23,7 +23,7 @@ func Simplify(ctx context.Context, f *diagram.Formula, effort int) (*diagram.For
 	s := newSimplifier(f)
 	s.mergeCycles()
 	s.substitute()
-	ticks := min(1<<18+2048*int64(len(s.clauses.items)), 1<<25) * scale(effort) / scale(1)
+	ticks := budget(effort, min(1<<18+2048*int64(len(s.clauses.items)), 1<<25))
 	if effort > 0 {
 		if err := s.sweep(ctx, ticks); err != nil {
 			return nil, err

@@ -12,7 +12,8 @@ import (
 
 // numbering gives bits to the facts of the next batch, as the workers come across them.
 type numbering struct {
-	bits []int32 // by fact: its bit plus one
+	bits  []int32 // by fact: its bit plus one
+	alone bool    // there is one worker and no resuming, so that the lock can be spared
 
 	mu     sync.Mutex
 	facts  []uint64 // the state of the pass
@@ -22,6 +23,11 @@ type numbering struct {
 func (n *numbering) bit(fact int32) int {
 	if bit := atomic.LoadInt32(&n.bits[fact]); bit > 0 {
 		return int(bit - 1)
+	}
+	if n.alone {
+		n.facts = append(n.facts, uint64(fact))
+		n.bits[fact] = int32(len(n.facts))
+		return len(n.facts) - 1
 	}
 	n.mu.Lock()
 	defer n.mu.Unlock()
@@ -49,11 +55,7 @@ func (n *numbering) finish() []uint64 {
 // branch sets the variable at position x both ways in every state. It appends to c.asked a row of
 // two requests for each state, and returns the distinct ones.
 func (c *compiler) branch(b batch, x int32) (states *column.Column, facts []uint64) {
-	for l := 2 * x; l < 2*x+2; l++ {
-		for _, clause := range c.occurs.of(l) {
-			c.cursors[clause]++
-		}
-	}
+	c.advance(x)
 	states = c.New()
 	c.Intern(column.Pass{In: []*column.Column{b.states}, State: &c.numbering.facts, Kernel: func(t *column.Task) {
 		p := c.propagators[t.Worker()]
@@ -69,13 +71,7 @@ func (c *compiler) branch(b batch, x int32) (states *column.Column, facts []uint
 			if len(rows) == 0 {
 				return
 			}
-			p.load(rows, b.facts)
-			for value := range p.results {
-				p.decide(2*x+1-int32(value), ^uint64(0)>>(lanes-len(rows)))
-				p.store(&p.results[value], &c.numbering, len(rows))
-				p.undo()
-			}
-			p.unload()
+			p.expand(rows, b.facts, x, &c.numbering)
 			for lane := range rows {
 				for value := range p.results {
 					if r := &p.results[value]; r.alive>>lane&1 == 0 {
@@ -89,6 +85,26 @@ func (c *compiler) branch(b batch, x int32) (states *column.Column, facts []uint
 		}
 	}}, c.asked, states, 0)
 	return states, c.numbering.finish()
+}
+
+// advance moves the cursors past the variable at position x, which is to be branched on.
+func (f *cnf) advance(x int32) {
+	for l := 2 * x; l < 2*x+2; l++ {
+		for _, clause := range f.occurs.of(l) {
+			f.cursors[clause]++
+		}
+	}
+}
+
+// expand leaves in p.results what becomes of some states under each value of the variable at x.
+func (p *propagator) expand(rows []column.Row, facts []uint64, x int32, n *numbering) {
+	p.load(rows, facts)
+	for value := range p.results {
+		p.decide(2*x+1-int32(value), ^uint64(0)>>(lanes-len(rows)))
+		p.store(&p.results[value], n, len(rows))
+		p.undo()
+	}
+	p.unload()
 }
 
 // A square is 64 rows of 64 bits: a word of each lane's state or, transposed, the lanes of 64 facts.

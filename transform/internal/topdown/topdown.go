@@ -7,8 +7,6 @@
 package topdown
 
 import (
-	"slices"
-
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
@@ -26,17 +24,6 @@ func OBDD(j *column.Job, f *diagram.Formula, order diagram.Order) *graph.Graph {
 	j.Fail(err)
 	c := compiler{Job: j, vtree: vtree, obdd: true}
 	return c.compile(f, diagram.Frame{Family: diagram.BranchingProgram, Variables: f.Variables, Order: order})
-}
-
-// Trial compiles on a decision vtree, as an SDD or, on a right-linear one, as an OBDD, and throws
-// the result away. It gives up beyond a limit of work, a unit being about one word of one state.
-// The outcome does not depend on the job's budget.
-func Trial(j *column.Job, f *diagram.Formula, vtree *diagram.Vtree, obdd bool, limit int64) (work, size int64, finished bool) {
-	c := compiler{Job: j, vtree: vtree, obdd: obdd, limit: max(limit, 1)}
-	if g := c.compile(f, diagram.Frame{}); g != nil {
-		return c.work, g.Size(), true
-	}
-	return c.work, 0, false
 }
 
 // Fits reports whether a vtree is a decision vtree for a formula: every clause that has variables on
@@ -61,10 +48,9 @@ func Fits(f *diagram.Formula, vtree *diagram.Vtree) bool {
 type compiler struct {
 	*column.Job
 	*cnf
-	vtree       *diagram.Vtree
-	obdd        bool
-	sink        uint64 // what an OBDD's constants are XORed with
-	work, limit int64
+	vtree *diagram.Vtree
+	obdd  bool
+	sink  uint64 // what an OBDD's constants are XORed with
 
 	nodes *column.Column
 	// asked has a row for each request that waits on the stack, with its requests to the right child.
@@ -109,9 +95,6 @@ func (c *compiler) compile(f *diagram.Formula, frame diagram.Frame) *graph.Graph
 	}
 	if !c.unsatisfiable {
 		answers := c.solve(batch{node: c.vtree.Root(), states: c.Of(column.Row{}), negated: f.DNF && !c.obdd})
-		if answers == nil {
-			return nil
-		}
 		answer := c.Row(answers, 0)
 		root = answer[len(answer)-1]
 		c.Free(answers)
@@ -125,13 +108,10 @@ func (c *compiler) compile(f *diagram.Formula, frame diagram.Frame) *graph.Graph
 }
 
 // solve returns a row for each state of the batch: its node and, if asked for, that of its negation.
-// It returns nil beyond the limit of work.
 func (c *compiler) solve(b batch) (answers *column.Column) {
 	for {
 		for answers == nil {
-			if b, answers = c.descend(b); c.limit > 0 && c.work > c.limit {
-				return nil
-			}
+			b, answers = c.descend(b)
 		}
 		if len(c.stack) == 0 {
 			return answers
@@ -150,7 +130,6 @@ func (c *compiler) solve(b batch) (answers *column.Column) {
 
 // descend sends a batch one vtree node down, or answers it.
 func (c *compiler) descend(b batch) (next batch, answers *column.Column) {
-	const stepWork = 32
 	if b.node < 0 || b.states.Len() == 0 || !c.constrains(c.vtree.Span(b.node)) {
 		defer c.Free(b.states)
 		return b, c.Map(column.Pass{To: b.states.Len(), Kernel: func(t *column.Task) {
@@ -170,12 +149,12 @@ func (c *compiler) descend(b batch) (next batch, answers *column.Column) {
 		b.node = right
 		return b, nil
 	}
-	c.work += stepWork + int64(b.states.Len()+4)*int64(1+len(b.facts)/64)
 	c.Report("expanding", left/2+1, c.vtree.Variables(), c.asked.Len())
 	if !c.vtree.IsLeaf(left) {
-		asked, states := c.Distinct(column.Over(c.project(b, left, nil), b.states))
+		p := c.projection(b.facts, c.vtree, left)
+		asked, states := c.Distinct(column.Over(c.project(p, nil), b.states))
 		c.stack = append(c.stack, frame{join: &join{b, asked}})
-		return batch{left, states, b.facts, true}, nil
+		return batch{left, states, p.facts, true}, nil
 	}
 	next, from := batch{right, b.states, b.facts, b.negated}, c.asked.Len()
 	if x := c.position(left); c.fixed[x] == free {
@@ -189,54 +168,13 @@ func (c *compiler) descend(b batch) (next batch, answers *column.Column) {
 // askRight sends on to the right child of a join the states whose left part is satisfiable.
 func (c *compiler) askRight(j *join, left *column.Column) batch {
 	right, from, states := c.vtree.Right(j.node), c.asked.Len(), c.New()
-	c.Intern(column.Pass{In: []*column.Column{j.asked, j.states}, Via: left, Kernel: c.project(j.batch, right, func(t *column.Task) bool {
+	p := c.projection(j.facts, c.vtree, right)
+	c.Intern(column.Pass{In: []*column.Column{j.asked, j.states}, Via: left, Kernel: c.project(p, func(t *column.Task) bool {
 		prime := t.Found()[0]
 		t.Out.PutAll(prime)
 		return prime[0] != graph.False
 	})}, c.asked, states, 0)
 	c.Free(j.asked, j.states, left)
 	c.stack = append(c.stack, frame{node: j.node, from: from, to: c.asked.Len(), negated: j.negated})
-	return batch{right, states, j.facts, j.negated}
-}
-
-// project returns the kernel that makes a key of the part of each state that concerns a subtree. If
-// wanted is given, the states are the second input, and those that it declines are false.
-func (c *compiler) project(b batch, subtree int, wanted func(*column.Task) bool) func(*column.Task) {
-	first, last := c.vtree.Span(subtree)
-	from, to := c.position(first), c.position(last+2)
-	mask := make([]uint64, (len(b.facts)+63)/64)
-	for bit, fact := range b.facts {
-		if x := c.firstLiteral(fact) >> 1; x >= from && x < to {
-			mask[bit/64] |= 1 << (bit % 64)
-		}
-	}
-	keys := make([][]uint64, c.Threads())
-	return func(t *column.Task) {
-		key, input := keys[t.Worker()], 0
-		if wanted != nil {
-			input = 1
-		}
-		for t.Next() {
-			if wanted == nil || wanted(t) {
-				key = slices.Grow(key[:0], len(mask))
-				for i, word := range t.Row(input) {
-					key = append(key, word&mask[i])
-				}
-				t.Out.Key(trim(key)...)
-			} else {
-				t.Out.Put(column.Known | graph.False)
-			}
-			t.Out.End()
-		}
-		keys[t.Worker()] = key
-	}
-}
-
-// trim drops the zero words at the end of a state, so that its length does not depend on how many
-// facts had been numbered when it was made.
-func trim(state []uint64) []uint64 {
-	for len(state) > 0 && state[len(state)-1] == 0 {
-		state = state[:len(state)-1]
-	}
-	return state
+	return batch{right, states, p.facts, j.negated}
 }

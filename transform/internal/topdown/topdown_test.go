@@ -1,6 +1,7 @@
 package topdown
 
 import (
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -8,16 +9,51 @@ import (
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/transform/internal/oracle"
-	"github.com/strata-dd/strata/transform/internal/plan"
 )
+
+// decisionVtree branches on the variables in a random order, and joins the parts that result.
+func decisionVtree(rng *rand.Rand, f *diagram.Formula) *diagram.Vtree {
+	var trees [][]int32 // in postfix form
+	for _, v := range oracle.RandomOrder(rng, f.Variables) {
+		var near []int32
+		for clause := range f.Clauses() {
+			if slices.Contains(clause, diagram.Lit(v)) || slices.Contains(clause, diagram.Lit(-v)) {
+				for _, l := range clause {
+					near = append(near, int32(l.Var()))
+				}
+			}
+		}
+		var below []int32
+		trees = slices.DeleteFunc(trees, func(tree []int32) bool {
+			touched := slices.ContainsFunc(tree, func(u int32) bool { return slices.Contains(near, u) })
+			if touched {
+				below = joined(below, tree)
+			}
+			return touched
+		})
+		trees = append(trees, joined([]int32{v}, below))
+	}
+	var whole []int32
+	for _, tree := range trees {
+		whole = joined(tree, whole)
+	}
+	return oracle.Must(diagram.NewVtree(whole))
+}
+
+func joined(left, right []int32) []int32 {
+	if left == nil || right == nil {
+		return slices.Concat(left, right)
+	}
+	return slices.Concat(left, right, []int32{0})
+}
 
 func TestCanonicalFormsOfRandomFormulas(t *testing.T) {
 	for seed := range 600 {
 		rng := oracle.Rand(seed)
 		f := oracle.RandomCNF(rng, 1+seed%11)
-		vtree := oracle.Must(plan.Vtree(t.Context(), f, plan.Options{}))
+		vtree := decisionVtree(rng, f)
 		if !Fits(f, vtree) {
-			t.Fatalf("seed %d: the plan is no decision vtree", seed)
+			t.Fatalf("seed %d: a decision vtree does not fit", seed)
 		}
 		if other := oracle.RandomVtree(rng, f.Variables); Fits(f, other) {
 			vtree = other
