@@ -7,6 +7,7 @@ import (
 
 	"github.com/strata-dd/strata/storage"
 	_ "github.com/strata-dd/strata/transform/compile" // each of these defines its operations
+	_ "github.com/strata-dd/strata/transform/exchange"
 	"github.com/strata-dd/strata/transform/internal/task"
 )
 

@@ -28,6 +28,18 @@ func (f Format) String() string {
 	return names[f]
 }
 
+// FileID returns the id by which a file knows a record, for messages. In DDDMP a complement is
+// negative. The records made for the literals on a d4 arc have none.
+func (f Format) FileID(id uint64) (fileID int64, ok bool) {
+	switch f {
+	case DDDMP:
+		return int64(id>>1) * (1 - 2*int64(id&1)), true
+	case D4:
+		return int64(id >> d4TagBits), id%(1<<d4TagBits) == d4Node
+	}
+	return int64(id), true
+}
+
 // MaxChildren is the most children that a record may have, since a record is held in memory.
 const MaxChildren = 1 << 26
 

@@ -12,6 +12,8 @@ import (
 type Options struct {
 	// Vtree is required for an .sdd, and makes an NNF structured.
 	Vtree *diagram.Vtree
+	// FindVtree, if set, is asked for the vtree of an .sdd when Vtree is nil. It may return nil.
+	FindVtree func() (*diagram.Vtree, error)
 	// Variables is required for d4's format, unless there is a vtree. It may raise the count of a
 	// c2d file, or declare the higher leaves of an .sdd's vtree to be help variables. Elsewhere it
 	// must agree with the file. 0 means that it is not given.
@@ -64,6 +66,12 @@ func Open(in io.Reader, name string, options Options) (*Reader, error) {
 	case len(word) == 1 && d4Op(s.Peek()) != Arc:
 		r.openD4(options)
 	case s.Accept("sdd"):
+		if options.Vtree == nil && options.FindVtree != nil {
+			var err error
+			if options.Vtree, err = options.FindVtree(); err != nil {
+				return nil, err
+			}
+		}
 		r.openSDD(options)
 	case s.Accept("nnf"):
 		r.openC2D(options)
@@ -103,23 +111,12 @@ func (r *Reader) Next(record *diagram.Record) error {
 	return io.EOF
 }
 
-// Roots returns the roots, one at least, once Next has returned io.EOF.
+// Roots returns the roots, one at least, once Next has returned io.EOF. A file with several gives
+// them in its header, so that they are known from the start.
 func (r *Reader) Roots() []Root { return r.roots }
 
 // Warnings returns the faults so far that leave the diagram clear, each as "file:line: cause".
 func (r *Reader) Warnings() []string { return r.warnings }
-
-// FileID returns the id by which the file knows a record, for messages. In DDDMP a complement is
-// negative. The records made for the literals on a d4 arc have none.
-func (r *Reader) FileID(id uint64) (fileID int64, ok bool) {
-	switch r.Format {
-	case DDDMP:
-		return int64(id>>1) * (1 - 2*int64(id&1)), true
-	case D4:
-		return int64(id >> d4TagBits), id%(1<<d4TagBits) == d4Node
-	}
-	return int64(id), true
-}
 
 func (r *Reader) warn(line int, format string, args ...any) {
 	r.warnings = append(r.warnings, r.s.Fault(line, format, args...).Error())

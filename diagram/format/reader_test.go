@@ -171,7 +171,7 @@ func TestDDDMPDialects(t *testing.T) {
 func TestRootsAndLinesAreTheFiles(t *testing.T) {
 	for f, want := range map[format.Format]string{format.SDD: "1 6", format.C2D: "5 7", format.D4: "1 8", format.BP: "1 8", format.DDDMP: "-3 14"} {
 		g := fixture.Must(load(samples[f], optionsFor(f)))
-		id, ok := g.FileID(g.Roots()[0].ID)
+		id, ok := g.Format.FileID(g.Roots()[0].ID)
 		if got := fmt.Sprint(id, g.records[len(g.records)-1].Line); got != want || !ok {
 			t.Errorf("%s: the root and the last line are %s, want %s", f, got, want)
 		}

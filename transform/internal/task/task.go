@@ -20,6 +20,12 @@ type Op[P any] struct {
 	build func(*storage.Work, *P) *graph.Graph
 }
 
+// A Reopener is parameters that refer to something outside the store. [Resume] reopens it first, and
+// leaves the job as it is if that fails.
+type Reopener interface {
+	Reopen(context.Context) (done func(), err error)
+}
+
 var resumers = map[string]func(context.Context, *storage.Store, storage.Recipe) (storage.Result, error){}
 
 // Define registers an operation. Call it while the program initialises.
@@ -29,6 +35,13 @@ func Define[P any](name string, build func(*storage.Work, *P) *graph.Graph) *Op[
 		params := new(P)
 		if err := msgpack.Unmarshal(recipe.Params, params); err != nil {
 			return storage.Result{}, fmt.Errorf("job %s is from another release of Strata; run its command again: %w", recipe.ID(), err)
+		}
+		if files, ok := any(params).(Reopener); ok {
+			done, err := files.Reopen(ctx)
+			if err != nil {
+				return storage.Result{}, err
+			}
+			defer done()
 		}
 		return op.make(ctx, s, params, recipe)
 	}

@@ -1,0 +1,97 @@
+package exchange
+
+import (
+	"fmt"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/diagram/format"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/audit"
+)
+
+// Until a graph has passed its checks, each node carries the row of its record above its label, so
+// that a fault can be traced to its line. A file's labels are below 2^28.
+const (
+	originShift = 28
+	labelMask   = 1<<originShift - 1
+)
+
+// An importer turns the records of a file into a graph.
+type importer struct {
+	*storage.Work
+	*params
+	frame   diagram.Frame
+	records *column.Column
+}
+
+func build(w *storage.Work, p *params) *graph.Graph {
+	frame, err := p.frame()
+	w.Fail(err)
+	w.Reserve(int64(8*len(p.Order)+20*len(p.Vtree)), "the vtree or order")
+	im := &importer{Work: w, params: p, frame: frame}
+	rootID, dense := im.read()
+	if p.Format == format.D4 {
+		im.attachArcs()
+	}
+	nodes, root := im.link(rootID, dense)
+	if p.Format == format.D4 {
+		nodes, root = im.sortTopologically(nodes, root)
+	}
+	g := graph.New(w.Job, nodes, root, frame, diagram.Traits{})
+	if p.Format == format.DDDMP {
+		return im.reduced(g)
+	}
+	return im.inspected(arrange(w.Job, g))
+}
+
+// inspected returns the graph with its traits, unless it breaks a premise of its kind.
+func (im *importer) inspected(traced *graph.Graph) *graph.Graph {
+	g := traced.With(im.Map(column.Over(func(t *column.Task) {
+		for t.Next() {
+			t.Out.Put(t.Row(0)[0] & labelMask)
+			t.Out.Add(t.Row(0)[1:]...)
+		}
+	}, traced.Nodes)))
+	traits, fault := audit.Inspect(im.Job, g)
+	if fault != nil {
+		im.refuseNode(im.Row(traced.Nodes, fault.Row), fault.Cause)
+	}
+	im.Free(traced.Nodes, im.records)
+	g.Traits = traits
+	return g
+}
+
+// reduced returns the reduced OBDD of a DDDMP root. A file need not have merged all equal nodes.
+func (im *importer) reduced(g *graph.Graph) *graph.Graph {
+	l, stray := byFrame(im.Job, g.Nodes, im.frame)
+	if stray != nil {
+		im.refuseNode(stray, "it leads to a variable that is not later in the order of .permids, so this is no OBDD")
+	}
+	root := l.row(im.Job, g.Root)
+	im.Free(g.Nodes, im.records, l.places)
+	nodes, edges := reduce(im.Job, l.nodes, false)
+	root = im.Row(edges, root)[0]
+	im.Free(l.nodes, edges)
+	return graph.New(im.Job, nodes, root, im.frame, diagram.Traits{Decomposable: true, Deterministic: true, Canonical: true, Layers: 1})
+}
+
+// refuseNode fails the job for a fault in a node that carries its origin.
+func (im *importer) refuseNode(node column.Row, cause string) {
+	record := im.Row(im.records, node[0]>>originShift)
+	im.refuse(record, "%s: %s", im.describe(record[idWord]), cause)
+}
+
+// refuse fails the job at the line of a record. It may be called from a kernel.
+func (im *importer) refuse(record column.Row, cause string, args ...any) {
+	im.Fail(im.Source.fault(int(record[lineWord]), cause, args...))
+}
+
+// describe names a record as its file does.
+func (im *importer) describe(id uint64) string {
+	if number, ok := im.Format.FileID(id); ok {
+		return fmt.Sprintf("node %d", max(number, -number))
+	}
+	return "the arc"
+}

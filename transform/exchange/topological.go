@@ -1,0 +1,86 @@
+package exchange
+
+import (
+	"sync/atomic"
+
+	"github.com/strata-dd/strata/storage/column"
+)
+
+// sortTopologically puts children before parents, and refuses a cycle. It searches depth-first, with
+// two bits a node, from the end of the column at which most arcs arrive: where a file has its root
+// first throughout, or last, the search is one scan.
+func (im *importer) sortTopologically(nodes *column.Column, root uint64) (*column.Column, uint64) {
+	im.Report("ordering", 0, 0, nodes.Len())
+	forward := []uint64{0}
+	im.Drain(column.Pass{In: []*column.Column{nodes}, State: &forward, Kernel: func(t *column.Task) {
+		var n uint64
+		for t.Next() {
+			for _, child := range t.Row(0)[1:] {
+				if child > uint64(t.Index()) {
+					n++
+				}
+			}
+		}
+		t.Keys = append(t.Keys, n)
+	}}, func(t *column.Task) { atomic.AddUint64(&forward[0], t.Keys[0]) })
+	finished := im.New()
+	im.Remember(func() []uint64 {
+		// In a file with its root last, at most one arc of a node leads forward: that in its last line.
+		im.search(nodes, finished, forward[0] > uint64(nodes.Len())/2)
+		return nil
+	}, finished)
+	im.Free(nodes)
+	l := renumber(im.Job, finished)
+	defer im.Free(finished, l.places)
+	return l.nodes, l.row(im.Job, root)
+}
+
+type bitset []uint64
+
+func (b bitset) has(i uint64) bool { return b[i/64]>>(i%64)&1 != 0 }
+func (b bitset) add(i uint64)      { b[i/64] |= 1 << (i % 64) }
+
+// search appends the nodes to finished, each after its row, in the order in which it leaves them.
+func (im *importer) search(nodes, finished *column.Column, descending bool) {
+	const leave = 1 << 63 // on the stack: the node's children are done
+	n := uint64(nodes.Len())
+	defer im.Reserve(int64(n/4), "the search for cycles")()
+	entered, left := make(bitset, n/64+1), make(bitset, n/64+1)
+	r := nodes.Reader()
+	defer r.Close()
+	stack, next := []uint64{1, 0}, uint64(0)
+	im.Produce(nil, func(out []column.Rows) bool {
+		im.Reserve(16*int64(len(stack)), "the search for cycles")()
+		for words := 0; words < batchWords; r.Trim() {
+			if len(stack) == 0 {
+				if next == n {
+					return false
+				} else if stack = append(stack, next); descending {
+					stack[0] = n - 1 - next
+				}
+				next++
+			}
+			top := stack[len(stack)-1]
+			row := top &^ leave
+			switch stack = stack[:len(stack)-1]; {
+			case top != row:
+				node := r.Row(row)
+				out[0].Put(row)
+				out[0].Add(node...)
+				left.add(row)
+				words += len(node)
+			case !entered.has(row):
+				entered.add(row)
+				stack = append(stack, leave|row)
+				for _, child := range r.Row(row)[1:] {
+					if !left.has(child) {
+						stack = append(stack, child)
+					}
+				}
+			case !left.has(row):
+				im.refuseNode(r.Row(row), "its arcs lead back to it, which makes a cycle")
+			}
+		}
+		return true
+	}, finished)
+}
