@@ -9,6 +9,7 @@ import (
 	_ "github.com/strata-dd/strata/transform/compile" // each of these defines its operations
 	_ "github.com/strata-dd/strata/transform/exchange"
 	"github.com/strata-dd/strata/transform/internal/task"
+	_ "github.com/strata-dd/strata/transform/minimize"
 )
 
 // Resume goes on with an unfinished job, given its ID or a unique prefix of that. Making the job's

@@ -8,9 +8,8 @@ import (
 
 // The schedule of the search, tuned on circuits, feature models and SAT benchmarks.
 const (
-	// workPerEffort is the work that one unit of effort buys, for each element of the smallest SDD
-	// so far: a search that shrinks its SDD quickly also ends quickly.
-	workPerEffort = 150
+	// annealingPerEffort is the work that one unit of effort buys, by element.
+	annealingPerEffort = 150
 	// maxGrowth bounds the SDD, as a multiple of the smallest so far.
 	maxGrowth = 2
 	// Wide partitions trap a search, since the moves that would undo them cost their width squared.
@@ -44,28 +43,28 @@ type annealer struct {
 	*search
 	random   *rand.Rand
 	verdicts [][moves]verdict // by inner vtree node, halved
-	smallest int64
 }
 
-func (s *search) anneal(effort int) {
+// anneal goes on until the effort is spent or the work reaches end.
+func (s *search) anneal(end int64) {
 	inner := s.vtree.Variables() - 1
-	a := annealer{search: s, random: rand.New(rand.NewPCG(1, 1)), smallest: s.size}
+	a := annealer{search: s, random: rand.New(rand.NewPCG(1, uint64(s.Rounds)))}
 	a.verdicts = allocate[[moves]verdict](&s.budget, inner)
 	order := allocate[int32](&s.budget, inner)
 	for i := range order {
 		order[i] = int32(2*i + 1)
 	}
-	penalty, total := min(penaltyPerEffort*float64(effort), maxPenalty), workPerEffort*float64(effort)
-	for i, remaining := 0, 1.0; remaining > 0; i = (i + 1) % inner {
+	penalty := min(penaltyPerEffort*float64(s.Effort), maxPenalty)
+	for i := 0; !s.Done() && s.work < end; i = (i + 1) % inner {
 		if i == 0 {
 			a.random.Shuffle(inner, func(i, j int) { order[i], order[j] = order[j], order[i] })
 		}
-		start, v := s.work, order[i]
-		s.penalty, s.ceiling = penalty*remaining, maxGrowth*a.smallest
+		start, v, remaining := s.work, order[i], 1-s.Spent
+		s.penalty, s.ceiling = penalty*remaining, maxGrowth*s.Smallest
 		for kind := range moves {
 			v = a.visit(kind, v, remaining*math.Sqrt(remaining))
 		}
-		remaining -= float64(s.work-start) / float64(a.smallest+int64(inner)) / total
+		s.charge(start, annealingPerEffort)
 	}
 	release(&s.budget, &order)
 	release(&s.budget, &a.verdicts)
@@ -99,7 +98,7 @@ func (a *annealer) visit(kind move, v int32, temperature float64) int32 {
 	case growth > tolerance:
 		*last = verdict{saturate(growth), saturate((a.work - start) / 2)}
 	default:
-		a.smallest, v = min(a.smallest, a.size), r.newUpper.node
+		a.Smallest, v = min(a.Smallest, a.size), r.newUpper.node
 		a.reopen(v, r.newUpper.left, r.newUpper.right)
 		if growth != 0 {
 			a.reopen(a.tree.nodes[v].parent)

@@ -2,7 +2,7 @@ package resident
 
 import (
 	"fmt"
-	"slices"
+	"math"
 
 	"github.com/strata-dd/strata/diagram"
 )
@@ -13,6 +13,28 @@ const (
 	DefaultEffort = 20 // for a user who has asked for a small SDD
 )
 
+// roundPerElement is the least work in a round, for each element of the SDD. It keeps the copying
+// between rounds a small part of the whole.
+const roundPerElement = 100
+
+// A Schedule is all that a search carries from one round to the next, beside the SDD.
+type Schedule struct {
+	Effort int
+	// Linear keeps a right-linear vtree so, and searches for the order of an OBDD.
+	Linear bool
+	// Stride is the work in a round on a small SDD; 0 makes the whole search one round.
+	Stride int64
+
+	Rounds   int
+	Spent    float64 // the part of the effort that is used up
+	Smallest int64   // the least size so far
+	Unsifted []int32 // the variables that remain of a sweep
+	Swept    int64   // the size when that sweep began
+}
+
+// Done reports whether the search is over.
+func (s *Schedule) Done() bool { return s.Spent >= 1 || s.Effort <= 0 }
+
 // Minimize searches for a vtree on which the function of root has a smaller SDD, and returns that
 // vtree and the new root. The manager is then on that vtree, and its other nodes are gone. The result
 // is never larger than the input, and depends only on the function, the old vtree and the effort.
@@ -22,122 +44,76 @@ func (m *Manager) Minimize(root Node, effort int) (*diagram.Vtree, Node, error) 
 	if effort < 0 {
 		return nil, False, fmt.Errorf("the effort is %d; it cannot be negative", effort)
 	}
-	// The copy inherits the accounts, so the original counts against the limit while both exist.
-	next := &Manager{budget: m.budget, vtree: m.vtree}
-	s := &search{census: census{Manager: next}}
-	var copied Node
-	smaller := false
-	err := m.check(root)
-	if err == nil && effort > 0 && int(root.index()) > m.vtree.Variables() {
-		err = next.guard(func() {
-			next.initialise()
-			copied = next.adopt(m, root)
-			s.begin(copied)
-			before := s.size
-			s.anneal(effort)
-			if smaller = s.size < before; smaller {
-				s.finish()
-			}
-		})
-	}
-	if smaller && err == nil {
-		next.drop(m.arrayBytes())
-		*m = *next
-		return m.vtree, copied, nil
-	}
-	m.work, m.dropped = next.work, next.dropped+next.used-m.used
+	root, err := m.round(root, &Schedule{Effort: effort}, false)
 	if err != nil {
 		return nil, False, err
 	}
-	return m.vtree, root, m.Collect(root)
+	return m.vtree, root, nil
+}
+
+// Advance is one round of the search of [Manager.Minimize]. It moves the manager to the vtree reached,
+// even if the SDD is larger there. The outcome depends only on the function, the vtree and the
+// schedule, so another manager can run the next round.
+func (m *Manager) Advance(root Node, schedule *Schedule) (Node, error) {
+	return m.round(root, schedule, true)
+}
+
+func (m *Manager) round(root Node, schedule *Schedule, evenIfLarger bool) (Node, error) {
+	if err := m.check(root); err != nil {
+		return False, err
+	} else if schedule.Done() || int(root.index()) <= m.vtree.Variables() {
+		schedule.Spent = 1
+		return root, m.Collect(root)
+	}
+	// The copy inherits the accounts, so the original counts against the limit while both exist.
+	next := &Manager{budget: m.budget, vtree: m.vtree}
+	s := &search{census: census{Manager: next}, Schedule: *schedule}
+	var copied Node
+	moved := false
+	err := next.guard(func() {
+		next.initialise()
+		copied = next.adopt(m, root)
+		s.begin(copied)
+		before := s.size
+		s.runRound()
+		if moved = evenIfLarger || s.size < before; moved {
+			s.finish()
+		}
+	})
+	if err == nil && moved {
+		next.drop(m.arrayBytes())
+		*m, *schedule = *next, s.Schedule
+		return copied, nil
+	}
+	m.work, m.dropped = next.work, next.dropped+next.used-m.used
+	if err != nil {
+		return False, err
+	}
+	return root, m.Collect(root)
+}
+
+func (s *search) runRound() {
+	if s.Rounds++; s.Rounds == 1 {
+		s.Smallest = s.size
+	}
+	end := int64(math.MaxInt64)
+	if s.Stride > 0 {
+		end = s.work + max(s.Stride, roundPerElement*(s.size+int64(s.vtree.Variables())))
+	}
+	if s.Linear {
+		s.sift(end)
+	} else {
+		s.anneal(end)
+	}
+}
+
+// charge counts the work since start against the effort, one unit of which buys so much work for each
+// element of the smallest SDD so far: a search that shrinks its SDD quickly also ends quickly.
+func (s *search) charge(start int64, perEffort float64) {
+	s.Spent += float64(s.work-start) / float64(s.Smallest+int64(s.vtree.Variables())) / perEffort / float64(s.Effort)
 }
 
 func (m *Manager) arrayBytes() int64 {
 	return bytesOf[vnode](cap(m.tree.nodes)) + bytesOf[cell](cap(m.cells)) + bytesOf[uint32](cap(m.unique)) +
 		bytesOf[element](cap(m.arena)+cap(m.stack)) + bytesOf[entry](cap(m.cache.entries))
-}
-
-// adopt copies an SDD from another manager on the same vtree into an empty one. The cells are
-// numbered by level and content, so that the other manager's history leaves no trace in the search.
-func (m *Manager) adopt(from *Manager, root Node) Node {
-	var found []Node
-	defer release(&m.budget, &found)
-	from.reach(root, &m.budget, &found)
-	for i := range found {
-		found[i] &^= 1
-	}
-	from.sortByLevel(found)
-	found = slices.Compact(found)
-	copies := allocate[Node](&m.budget, len(from.cells))
-	defer release(&m.budget, &copies)
-	type draft struct{ original, start, end uint32 }
-	var drafts []draft
-	defer release(&m.budget, &drafts)
-	for i, f := range found {
-		v, start := from.level(f), len(m.stack)
-		if isLeaf(v) {
-			copies[f.index()] = f
-			continue
-		}
-		for _, e := range from.elements(f.index()) {
-			m.push(copies[e.prime().index()]|e.prime()&1, copies[e.sub().index()]|e.sub()&1)
-		}
-		m.spend(len(m.stack) - start)
-		sortElements(m.stack[start:])
-		drafts = extend(&m.budget, drafts, draft{f.index(), uint32(start), uint32(len(m.stack))})
-		if i+1 < len(found) && from.level(found[i+1]) == v {
-			continue
-		}
-		slices.SortFunc(drafts, func(a, b draft) int { return slices.Compare(m.stack[a.start:a.end], m.stack[b.start:b.end]) })
-		for _, d := range drafts {
-			copies[d.original] = Node(m.intern(v, m.stack[d.start:d.end]) << 1)
-		}
-		drafts, m.stack = drafts[:0], m.stack[:0]
-	}
-	return copies[root.index()] | root&1
-}
-
-// begin takes the census of a manager that holds nothing but the SDD of root.
-func (s *search) begin(root Node) {
-	s.search = s
-	s.tallies = allocate[tally](&s.budget, len(s.cells))
-	s.levels = allocate[level](&s.budget, s.vtree.Variables())
-	for i := s.vtree.Variables() + 1; i < len(s.cells); i++ {
-		s.list(uint32(i))
-	}
-	s.tallies[root.index()].references[root&1] = 1
-	s.refer(root.index(), s.cells[root.index()], 1)
-	s.review()
-}
-
-// finish puts the manager on the vtree that the search has reached, and ends the search.
-func (s *search) finish() {
-	nodes := s.tree.nodes
-	order := allocate[int32](&s.budget, len(nodes))
-	for v := range order {
-		order[v] = int32(v)
-	}
-	slices.SortFunc(order, s.tree.postorder)
-	for i, v := range order {
-		if order[i] = 0; isLeaf(v) {
-			order[i] = int32(s.vtree.Var(int(v)))
-		}
-	}
-	vtree, err := diagram.NewVtree(order)
-	if err != nil {
-		panic(abort{err})
-	}
-	for i := range s.cells {
-		s.cells[i].vtree = nodes[s.cells[i].vtree].position
-	}
-	s.vtree, s.search = vtree, nil
-	s.tree.load(vtree)
-	b := &s.budget
-	release(b, &order)
-	release(b, &s.tallies)
-	release(b, &s.levels)
-	release(b, &s.pending)
-	release(b, &s.suspects)
-	release(b, &s.changes)
-	release(b, &s.choices)
 }

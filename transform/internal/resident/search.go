@@ -6,6 +6,7 @@ import "errors"
 // their functions, so nothing above a move notices it.
 type search struct {
 	census
+	Schedule
 	changes []change // that the move on trial needs
 	choices []choice
 	penalty float64 // what a unit of width adds to a move's growth

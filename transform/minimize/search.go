@@ -1,0 +1,104 @@
+package minimize
+
+import (
+	"errors"
+	"strconv"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/resident"
+	"github.com/strata-dd/strata/transform/internal/task"
+)
+
+// build runs the search in rounds. Each is one step of the job, from a graph to a graph, so a resumed
+// job goes on exactly as an uninterrupted one does.
+func build(w *storage.Work, p *params) *graph.Graph {
+	best := w.Load(p.Input)
+	w.Facts[FactSizeBefore] = strconv.FormatInt(best.Size(), 10)
+	schedule := resident.Schedule{Effort: p.Effort, Linear: best.Family != diagram.SDD, Stride: p.Stride}
+	for current := best; !schedule.Done(); {
+		w.Report("minimising", int(100*schedule.Spent), 100, current.Nodes.Len())
+		next := advance(w.Job, current, &schedule)
+		if current != best {
+			w.Free(current.Nodes)
+		}
+		if current = next; current.Size() < best.Size() {
+			w.Free(best.Nodes)
+			best = current
+		}
+	}
+	w.Facts[FactSizeAfter] = strconv.FormatInt(best.Size(), 10)
+	return best
+}
+
+// A round is what one step of the search leaves in the job's log.
+type round struct {
+	Schedule resident.Schedule
+	Vtree    task.Ints[int32]
+	Root     uint64
+}
+
+func advance(j *column.Job, g *graph.Graph, schedule *resident.Schedule) *graph.Graph {
+	nodes := j.New()
+	r := column.Memo(j, func() round {
+		limits, release := resident.Lease(j)
+		defer release()
+		r, err := search(j, g, *schedule, limits, nodes)
+		if errors.Is(err, resident.ErrFull) {
+			err = tooLarge(g.Size(), limits.Bytes)
+		}
+		j.Fail(err)
+		return r
+	}, nodes)
+	*schedule = r.Schedule
+	vtree, err := diagram.NewVtree(r.Vtree)
+	j.Fail(err)
+	frame, traits := resident.Form(vtree, schedule.Linear)
+	return graph.New(j, nodes, r.Root, frame, traits)
+}
+
+func search(j *column.Job, g *graph.Graph, schedule resident.Schedule, limits resident.Limits, nodes *column.Column) (r round, err error) {
+	vtree, err := startingVtree(g.Frame)
+	if err != nil {
+		return r, err
+	}
+	m, err := resident.New(vtree, limits)
+	if err != nil {
+		return r, err
+	}
+	root, err := m.Load(g)
+	if err != nil {
+		return r, err
+	}
+	if root, err = m.Advance(root, &schedule); err != nil {
+		return r, err
+	}
+	r = round{Schedule: schedule, Vtree: task.Postfix(m.Vtree())}
+	r.Root, err = m.Append(j, nodes, root, schedule.Linear)
+	return r, err
+}
+
+// startingVtree returns the vtree of an order, or that of an SDD without its help variables.
+func startingVtree(f diagram.Frame) (*diagram.Vtree, error) {
+	if f.Family != diagram.SDD {
+		return diagram.RightLinearVtree(f.Order)
+	}
+	var (
+		postfix []int32
+		kept    []bool // for each finished subtree: whether anything of it remains
+	)
+	for _, v := range f.Vtree.Postfix() {
+		keep := int(v) <= f.Variables
+		if top := len(kept) - 2; v == 0 {
+			keep, kept = kept[top] && kept[top+1], append(kept[:top], kept[top] || kept[top+1])
+		} else {
+			kept = append(kept, keep)
+		}
+		if keep {
+			postfix = append(postfix, v)
+		}
+	}
+	return diagram.NewVtree(postfix)
+}
