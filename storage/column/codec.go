@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"slices"
+	"unsafe"
 )
 
 // A block on disk is a series of lanes. Rows of one small width have a lane for each position; other
@@ -38,23 +39,22 @@ func laneCount(width int) int {
 }
 
 func packLane(dst []byte, words []uint64, stride int) []byte {
-	least, most := ^uint64(0), uint64(0)
-	for i := 0; i < len(words); i += stride {
+	least, most, n := ^uint64(0), uint64(0), (len(words)+stride-1)/stride
+	for i := uint(0); i < uint(len(words)); i += uint(stride) {
 		w := bits.RotateLeft64(words[i], 2)
 		least, most = min(least, w), max(most, w)
 	}
 	size := (bits.Len64(most-least) + 7) / 8
 	dst = append(binary.LittleEndian.AppendUint64(dst, least), byte(size))
-	if size == 0 {
-		return dst
+	room := unsafe.Pointer(&dst[len(dst) : len(dst)+n*size+slack][0])
+	for i, at := uint(0), 0; size > 0 && i < uint(len(words)); i, at = i+uint(stride), at+size {
+		binary.LittleEndian.PutUint64(wordAt(room, at), bits.RotateLeft64(words[i], 2)-least)
 	}
-	at, room := len(dst), dst[:cap(dst)]
-	for i := 0; i < len(words); i += stride {
-		binary.LittleEndian.PutUint64(room[at:], bits.RotateLeft64(words[i], 2)-least)
-		at += size
-	}
-	return room[:at]
+	return dst[:len(dst)+n*size]
 }
+
+// wordAt skips the bounds check, which would double the time of a lane. The caller has made one for all.
+func wordAt(base unsafe.Pointer, offset int) []byte { return (*[8]byte)(unsafe.Add(base, offset))[:] }
 
 // unpackRows fills r from what packRows made of n rows with so many words. The caller has verified
 // src's checksum, and src has slack bytes of spare capacity.
@@ -75,12 +75,15 @@ func unpackRows(r *Rows, src []byte, n, words int) {
 	}
 }
 
+// unpackLane stays a function of its own, where its loop has the registers to itself.
+//
+//go:noinline
 func unpackLane(words []uint64, src []byte, stride int) []byte {
 	least, size := binary.LittleEndian.Uint64(src), int(src[8])
-	mask, at := ^uint64(0)>>(64-8*size), 9
-	for i := 0; i < len(words); i += stride {
-		words[i] = bits.RotateLeft64(least+binary.LittleEndian.Uint64(src[at:])&mask, -2)
-		at += size
+	mask, end := ^uint64(0)>>(64-8*size), 9+(len(words)+stride-1)/stride*size
+	lane := unsafe.Pointer(&src[9 : end+slack][0])
+	for i, at := uint(0), 0; i < uint(len(words)); i, at = i+uint(stride), at+size {
+		words[i] = bits.RotateLeft64(least+binary.LittleEndian.Uint64(wordAt(lane, at))&mask, -2)
 	}
-	return src[at:]
+	return src[end:]
 }

@@ -1,5 +1,7 @@
 package column
 
+import "slices"
+
 // Distinct removes duplicates among the keys that the kernel writes with [Rows.Key]. It returns the
 // kernel's rows with each key replaced by its row number in keys, which has every key once.
 func (j *Job) Distinct(p Pass) (ids, keys *Column) {
@@ -61,14 +63,14 @@ func (j *Job) number(p Pass, ids *Column, d dictionary) {
 // load puts the dictionary in the table, and reports whether it fits.
 func (j *Job) load(d dictionary, rows int) bool {
 	t := &j.table
-	if j.sorter.rows.bytes() > 64*int64(j.cache.blockWords) {
+	if j.sorter.bytes() > 64*int64(j.cache.blockWords) {
 		j.sorter = sorter{}
 	}
 	known := d.keys.Len() - d.from
 	if d.seeds != nil {
 		known += d.seeds.Len()
 	}
-	t.reset(min(known+rows, int(j.work/96)))
+	t.reset(min(known+rows+min(rows, 2*j.cache.blockWords), int(j.work/96)))
 	for _, c := range [...]cursor{{column: d.seeds}, {column: d.keys, at: d.from}} {
 		for c.column != nil && c.at < c.column.end {
 			key := c.next()
@@ -89,41 +91,27 @@ func (j *Job) load(d dictionary, rows int) bool {
 func (j *Job) numberInMemory(p *Pass, at int, ids *Column, d dictionary) (end int, full bool) {
 	table := &j.table
 	base, saved := uint64(d.from-len(table.seeds)), table.keys.n
-	rows := j.newTask()
-	defer j.keepTask(rows)
-	out := &rows.Out
 	end = j.execute(p, at, 1, func(t *Task) bool {
 		// Deep down, a partition is as small as it gets, and takes the memory that it needs.
 		limit := j.work << max(0, d.depth-4)
-		if full = d.add && !table.admit(len(t.hashes), t.Out.closed-len(t.hashes), limit); full {
+		if full = d.add && !table.admit(len(t.keys), t.Out.closed-t.rest.closed, limit); full {
 			return false
 		}
-		out.Reset()
-		next := 0
-		for r := range t.Out.n {
-			for row := t.Out.Row(r); len(row) > 0; {
-				head := row[0]
-				if row = row[1:]; head&item == 0 {
-					out.Put(head)
-					continue
-				}
-				if next%32 == 0 {
-					table.prefetch(t.hashes[next:min(next+32, len(t.hashes))])
-				}
-				n := uint32(head)
-				switch i := table.find(row[:n], t.hashes[next], d.add); {
+		words, numbers := t.Out.words, t.rest.words
+		for keys := range slices.Chunk(t.keys, 32) {
+			table.prefetch(keys)
+			for _, key := range keys {
+				switch i := table.find(words[key.at+1:][:uint32(words[key.at])], key.hash, d.add); {
 				case i >= len(table.seeds):
-					out.Put(base + uint64(i))
+					numbers[key.spot] = base + uint64(i)
 				case i >= 0:
-					out.Put(table.seeds[i])
+					numbers[key.spot] = table.seeds[i]
 				default:
-					out.Put(Missing)
+					numbers[key.spot] = Missing
 				}
-				row, next = row[n:], next+1
 			}
-			out.End()
 		}
-		ids.append(out)
+		ids.append(&t.rest)
 		d.keys.appendFrom(&table.keys, saved)
 		saved = table.keys.n
 		return true

@@ -174,7 +174,7 @@ func (e *execution) hire(threads, rows int) []*worker {
 		if n := len(e.workers); n > 0 {
 			workers[i], e.workers = e.workers[n-1], e.workers[:n-1]
 		} else {
-			workers[i] = new(worker)
+			workers[i] = newWorker()
 		}
 		if workers[i].number = i; e.Via != nil {
 			quota := e.cache.quota()

@@ -1,10 +1,5 @@
 package column
 
-import (
-	"sort"
-	"sync/atomic"
-)
-
 // Gather replaces each reference in the rows of refs by the row of src that it names.
 func (j *Job) Gather(src, refs *Column) *Column {
 	return j.Map(Pass{In: []*Column{refs}, Via: src, Kernel: func(t *Task) {
@@ -25,7 +20,8 @@ func (j *Job) prefetch(p *Pass) *Column {
 		return nil
 	}
 	cuts := j.Remember(func() []uint64 { return j.planLookups(*p) })
-	if len(cuts) == 0 {
+	if len(cuts) == 0 || cuts[0] == 0 {
+		p.Direct = len(cuts) > 0
 		return nil
 	}
 	route := *p
@@ -38,7 +34,7 @@ func (j *Job) prefetch(p *Pass) *Column {
 					continue
 				}
 				ref &= RowMask
-				t.Out.Send(sort.Search(len(cuts), func(i int) bool { return cuts[i] > ref }), ref)
+				t.Out.Send(countBelow(cuts, ref+1), ref)
 			}
 			t.Out.End()
 		}
@@ -61,43 +57,46 @@ func (j *Job) prefetch(p *Pass) *Column {
 	return fetched
 }
 
+// routeCost is about how many words can be read back in the time that a lookup by partitions takes.
+const routeCost = 24
+
 // planLookups returns the rows at which to cut Via so that the touched blocks of each piece fit the
-// cache; none if they all do.
+// cache: none if they all do, and just 0 if the lookups advance so steadily that the cache serves them.
 func (j *Job) planLookups(p Pass) (cuts []uint64) {
 	via, quota := p.Via, j.cache.quota()
 	weigh := func(words int64) int64 { return 10*words + frameOverhead } // offsets and slack included
 	if weigh(via.alive) <= quota {
 		return nil
 	}
-	touched := make([]atomic.Bool, len(via.blocks))
 	p.Via, p.State, p.Serial, p.finish = nil, nil, false, nil
-	p.Kernel = func(t *Task) {
-		lo, hi := 0, 0
-		for t.Next() {
-			for _, ref := range t.refs() {
-				if row := int(ref & RowMask); ref&Known == 0 && (row < lo || row >= hi) {
-					i := via.find(row)
-					if lo, hi = via.firsts[i], via.limit(i); !touched[i].Load() {
-						touched[i].Store(true)
-					}
-				}
+	p.Kernel = func(t *Task) { t.listBlocks(&via.index) }
+	// The sink plays a small first-in, first-out cache. A block is in it until `window` more bytes are read.
+	var total, read, lookups, piece int64
+	window, readAt, steady := quota/int64(2*j.Threads()), make([]int64, len(via.blocks)), true
+	j.Drain(p, func(t *Task) {
+		lookups += int64(t.Keys[0])
+		var own int64
+		for _, i := range t.Keys[1:] {
+			size := weigh(int64(via.blocks[i].words))
+			if own += size; readAt[i] == 0 {
+				total += size
+			}
+			if readAt[i] == 0 || read-readAt[i] > window {
+				read += size
+				readAt[i] = read
 			}
 		}
-	}
-	j.Drain(p, func(*Task) {})
-	var total, piece int64
-	for i, b := range via.blocks {
-		if touched[i].Load() {
-			total += weigh(int64(b.words))
-		}
-	}
+		steady = steady && own <= window
+	})
 	if total <= quota {
 		return nil
+	} else if steady && read-total <= 10*routeCost*lookups {
+		return []uint64{0}
 	}
 	// Pieces well below the quota are kinder to the processor's caches too.
 	size := total / int64(j.fanOut(int(4*total/quota)))
 	for i, b := range via.blocks {
-		if !touched[i].Load() {
+		if readAt[i] == 0 {
 			continue
 		}
 		if piece > 0 && piece+weigh(int64(b.words)) > size && len(cuts) < maxParts {
@@ -106,4 +105,28 @@ func (j *Job) planLookups(p Pass) (cuts []uint64) {
 		piece += weigh(int64(b.words))
 	}
 	return cuts
+}
+
+// listBlocks is a kernel that writes to Keys the number of references, then each block that they name.
+func (t *Task) listBlocks(via *index) {
+	w := t.worker
+	if len(w.tally) < len(via.blocks) {
+		w.tally = make([]int32, 2*len(via.blocks))
+	}
+	lookups, lo, hi := 0, 0, 0
+	for t.Keys = append(t.Keys, 0); t.Next(); {
+		for _, ref := range t.refs() {
+			if row := int(ref & RowMask); ref&Known == 0 && (row < lo || row >= hi) {
+				i := via.find(row)
+				if lo, hi = via.firsts[i], via.limit(i); w.tally[i] == 0 {
+					w.tally[i], t.Keys = 1, append(t.Keys, uint64(i))
+				}
+			}
+			lookups++
+		}
+	}
+	t.Keys[0] = uint64(lookups)
+	for _, i := range t.Keys[1:] {
+		w.tally[i] = 0
+	}
 }

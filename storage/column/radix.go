@@ -1,54 +1,112 @@
 package column
 
 import (
-	"cmp"
 	"math/bits"
 	"slices"
+	"sync/atomic"
+	"unsafe"
 )
 
 // sorter holds the buffers of the in-memory sort.
 type sorter struct {
-	rows          Rows
-	entries, temp []entry
-	counts        [][]uint32 // by worker
+	rows        Rows // where the records only point to them
+	first, temp []uint64
 }
 
-type entry struct {
-	head uint64
-	row  uint32
+func (s *sorter) bytes() int64 { return s.rows.bytes() + 8*int64(cap(s.first)+cap(s.temp)) }
+
+// A record is what the sort moves: a whole row where all are short and alike, and otherwise a row's
+// first word and its number.
+type record interface {
+	[1]uint64 | [2]uint64 | [3]uint64 | [4]uint64
 }
 
-// sortInMemory deals the rows into coarse buckets by their first word, and sorts the buckets in
-// parallel. It takes the memory of Distinct's table, and is short enough not to be interrupted.
+func records[T record](words []uint64) []T {
+	var one T
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(words))), len(words)/len(one))
+}
+
+// sortInMemory takes the memory of Distinct's table, and is short enough not to be interrupted.
 func (j *Job) sortInMemory(out, c *Column) {
 	s := &j.sorter
 	if c.words > j.cache.blockWords {
 		j.table = table{}
 	}
+	if width := c.words / c.rows; width <= 4 && c.words == width*c.rows && j.loadRecords(c, width) {
+		sorts := [...]func(*Job, *Column, func(*Task, []uint64)){
+			1: sortRecords[[1]uint64], 2: sortRecords[[2]uint64], 3: sortRecords[[3]uint64], 4: sortRecords[[4]uint64],
+		}
+		sorts[width](j, out, nil)
+		return
+	}
 	s.rows.Reset()
-	s.rows.words = roomFor(s.rows.words, c.words)
-	whole := func(p Pass, commit func(*Task)) {
-		for at := 0; at < p.To; {
-			at = j.execute(&p, at, 1, func(t *Task) bool { commit(t); return true })
-		}
-	}
-	whole(Pass{In: []*Column{c}, To: c.rows, Kernel: Copy}, func(t *Task) { s.rows.extend(&t.Out, 0, t.Out.n) })
-	s.temp, s.entries = roomFor(s.temp, c.rows), roomFor(s.entries, c.rows)[:c.rows]
+	s.rows.words, s.first = roomFor(s.rows.words, c.words), roomFor(s.first, 2*c.rows)
+	j.whole(Pass{In: []*Column{c}, To: c.rows, Kernel: Copy}, func(t *Task) { s.rows.extend(&t.Out, 0, t.Out.n) })
 	for i := range c.rows {
-		s.temp = append(s.temp, entry{s.rows.Row(i)[0], uint32(i)})
+		s.first = append(s.first, s.rows.Row(i)[0], uint64(i))
 	}
-	for len(s.counts) < j.Threads() {
-		s.counts = append(s.counts, nil)
+	sortRecords[[2]uint64](j, out, s.emitRows)
+}
+
+// whole runs a pass to its end within one step.
+func (j *Job) whole(p Pass, commit func(*Task)) {
+	for at := 0; at < p.To; {
+		at = j.execute(&p, at, 1, func(t *Task) bool { commit(t); return true })
 	}
-	ends := distribute(s.entries, s.temp, nil, c.rows/2048)
-	whole(Pass{To: len(ends), grain: 1, Kernel: func(t *Task) {
-		t.Next()
-		lo, hi := uint32(0), ends[t.Index()]
-		if t.Index() > 0 {
-			lo = ends[t.Index()-1]
+}
+
+// loadRecords copies a column to the sorter, and reports whether all its rows have the width.
+func (j *Job) loadRecords(c *Column, width int) bool {
+	s := &j.sorter
+	s.rows, s.first = Rows{}, roomFor(s.first, c.words)[:c.words]
+	var uneven atomic.Bool
+	j.whole(Pass{In: []*Column{c}, To: c.rows, Kernel: func(t *Task) {
+		for i := t.lo; t.Next(); i++ {
+			if in := t.in[0]; in.width == width {
+				copy(s.first[i*width:], in.words[(i-in.first)*width:(t.hi-in.first)*width])
+				t.at = t.hi - 1
+			} else if copy(s.first[i*width:][:width], t.Row(0)); len(t.Row(0)) != width {
+				uneven.Store(true)
+			}
 		}
-		for _, e := range s.sortBucket(s.temp[lo:hi], s.entries[lo:hi], t.Worker()) {
-			t.Out.Add(s.rows.Row(int(e.row))...)
+	}}, func(*Task) {})
+	return !uneven.Load()
+}
+
+// emitRows writes the rows that sorted records point to, after breaking the ties between first words.
+func (s *sorter) emitRows(t *Task, sorted []uint64) {
+	for rest := records[[2]uint64](sorted); len(rest) > 0; {
+		n := 1
+		for n < len(rest) && rest[n][0] == rest[0][0] {
+			n++
+		}
+		if n > 1 {
+			slices.SortFunc(rest[:n], func(a, b [2]uint64) int { return slices.Compare(s.rows.Row(int(a[1])), s.rows.Row(int(b[1]))) })
+		}
+		for _, r := range rest[:n] {
+			t.Out.Add(s.rows.Row(int(r[1]))...)
+		}
+		rest = rest[n:]
+	}
+}
+
+// sortRecords deals the sorter's records into coarse buckets by their first word, and sorts the buckets
+// in parallel. They go to emit or, if that is nil, straight to the output.
+func sortRecords[T record](j *Job, out *Column, emit func(*Task, []uint64)) {
+	var one T
+	s := &j.sorter
+	s.temp = roomFor(s.temp, len(s.first))[:len(s.first)]
+	dealt := records[T](s.temp)
+	ends, _ := distribute(dealt, records[T](s.first), 0, len(dealt)/2048, []uint32{0})
+	j.whole(Pass{To: len(ends) - 1, grain: 1, Kernel: func(t *Task) {
+		t.Next()
+		lo, hi := int(ends[t.Index()]), int(ends[t.Index()+1])
+		sorted := s.first[lo*len(one) : hi*len(one)]
+		if emit == nil {
+			sorted = t.Out.Block(hi-lo, len(one))
+		}
+		if t.worker.counts = radixSort(records[T](sorted), dealt[lo:hi], 0, t.worker.counts[:0]); emit != nil {
+			emit(t, sorted)
 		}
 	}}, func(t *Task) { out.append(&t.Out) })
 }
@@ -61,55 +119,67 @@ func roomFor[T any](s []T, n int) []T {
 	return s[:0]
 }
 
-// distribute copies src to dst in the order of up to about so many equal ranges of heads, and
-// returns where each range ends.
-func distribute(dst, src []entry, ends []uint32, buckets int) []uint32 {
+// distribute copies src to dst in the order of up to about so many equal ranges of one word. It appends
+// to stack where each range ends, and reports whether the word varies.
+func distribute[T record](dst, src []T, word, buckets int, stack []uint32) ([]uint32, bool) {
 	least, most := ^uint64(0), uint64(0)
-	for _, e := range src {
-		least, most = min(least, e.head), max(most, e.head)
+	for i := range src {
+		least, most = min(least, src[i][word]), max(most, src[i][word])
 	}
-	shift := max(0, bits.Len64(most-least)-bits.Len(uint(buckets)))
-	n := int((most-least)>>shift) + 1
-	ends = roomFor(ends, n)[:n]
-	clear(ends)
-	for _, e := range src {
-		ends[(e.head-least)>>shift]++
+	shift := uint(max(0, bits.Len64(most-least)-bits.Len(uint(buckets|1)))) & 63
+	base := len(stack)
+	stack = append(stack, make([]uint32, (most-least)>>shift+1)...)
+	ends := stack[base:]
+	for i := range src {
+		ends[(src[i][word]-least)>>shift]++
 	}
 	var start uint32
 	for i, count := range ends {
 		ends[i], start = start, start+count
 	}
-	for _, e := range src {
-		at := &ends[(e.head-least)>>shift]
-		dst[*at] = e
+	for i := range src {
+		at := &ends[(src[i][word]-least)>>shift]
+		dst[*at] = src[i]
 		*at++
 	}
-	return ends
+	return stack, least != most
 }
 
-// sortBucket sorts src into dst.
-func (s *sorter) sortBucket(dst, src []entry, worker int) []entry {
-	if len(src) == 0 {
-		return dst
-	}
-	compare := func(a, b entry) int {
-		if a.head != b.head {
-			return cmp.Compare(a.head, b.head)
+// fewRecords are sorted by insertion.
+const fewRecords = 16
+
+// radixSort sorts into dst records that agree before a word, and spoils src. It returns the stack of
+// counts as it was, but for its capacity.
+func radixSort[T record](dst, src []T, word int, stack []uint32) []uint32 {
+	var one T
+	if base := len(stack); len(src) <= fewRecords || word == len(one) {
+		copy(dst, src)
+	} else {
+		var varies bool
+		if stack, varies = distribute(dst, src, word, min(len(src), 1<<13), stack); !varies {
+			return radixSort(dst, src, word+1, stack[:base])
 		}
-		return slices.Compare(s.rows.Row(int(a.row)), s.rows.Row(int(b.row)))
-	}
-	s.counts[worker] = distribute(dst, src, s.counts[worker], min(2*len(src), 1<<14))
-	var lo uint32
-	for _, hi := range s.counts[worker] {
-		if hi-lo > 12 {
-			slices.SortFunc(dst[lo:hi], compare)
+		for i, lo := base, uint32(0); i < len(stack); i, lo = i+1, stack[i] {
+			if hi := stack[i]; hi-lo > fewRecords {
+				copy(src[lo:hi], dst[lo:hi])
+				stack = radixSort(dst[lo:hi], src[lo:hi], word, stack)
+			}
 		}
-		lo = hi
+		stack = stack[:base]
 	}
 	for i := 1; i < len(dst); i++ { // what is left is nearly in order
-		for k := i; k > 0 && dst[k-1].head >= dst[k].head && compare(dst[k-1], dst[k]) > 0; k-- {
+		for k := i; k > 0 && dst[k-1][0] >= dst[k][0] && before(&dst[k], &dst[k-1]); k-- {
 			dst[k-1], dst[k] = dst[k], dst[k-1]
 		}
 	}
-	return dst
+	return stack
+}
+
+func before[T record](a, b *T) bool {
+	for i := range len(*a) {
+		if (*a)[i] != (*b)[i] {
+			return (*a)[i] < (*b)[i]
+		}
+	}
+	return false
 }

@@ -9,14 +9,15 @@ type Reader struct {
 	index
 	slots  []pinned // by block number, modulo their count
 	frames []*frame
+	filled []int // the slots of those
 	bytes  int64
 	quota  int64
 	copies []uint64
 }
 
 type pinned struct {
-	first, count int
-	rows         *Rows
+	first int
+	Rows
 }
 
 // Reader opens a column for reading, inside [Job.Remember] or [Job.Produce]. Close it before the
@@ -30,7 +31,7 @@ func (c *Column) Reader() *Reader {
 // open points the reader at a column, of which it expects to touch at most so many blocks.
 func (r *Reader) open(c *Column, quota int64, blocks int) {
 	r.column, r.index, r.quota = c, c.index, quota
-	size := 1 << bits.Len(uint(min(len(c.blocks), blocks, 1<<13)))
+	size := 1 << bits.Len(uint(min(len(c.blocks), blocks, 1<<12-1)))
 	if size > cap(r.slots) {
 		r.slots = make([]pinned, size)
 	}
@@ -40,9 +41,21 @@ func (r *Reader) open(c *Column, quota int64, blocks int) {
 // Row returns the row that a reference names. It stays valid until Trim or Close.
 func (r *Reader) Row(ref uint64) Row {
 	row := int(ref & RowMask)
+	if p := r.likely(row); uint(row-p.first) < uint(p.n) {
+		return p.Row(row - p.first)
+	}
+	return r.seek(row)
+}
+
+// likely returns the slot of the block in which the row's granule starts.
+func (r *Reader) likely(row int) *pinned {
+	return &r.slots[int(r.directory[row>>granuleBits])&(len(r.slots)-1)]
+}
+
+func (r *Reader) seek(row int) Row {
 	i := r.find(row)
-	if p := &r.slots[i&(len(r.slots)-1)]; uint(row-p.first) < uint(p.count) {
-		return p.rows.Row(row - p.first)
+	if p := &r.slots[i&(len(r.slots)-1)]; uint(row-p.first) < uint(p.n) {
+		return p.Row(row - p.first)
 	}
 	return r.fetch(i, row)
 }
@@ -57,8 +70,9 @@ func (r *Reader) fetch(i, row int) Row {
 		cache.unpin(f)
 		return r.copies[start:]
 	}
-	r.frames, r.bytes = append(r.frames, f), r.bytes+f.bytes()+frameOverhead
-	r.slots[i&(len(r.slots)-1)] = pinned{r.firsts[i], f.n, &f.Rows}
+	slot := i & (len(r.slots) - 1)
+	r.frames, r.filled, r.bytes = append(r.frames, f), append(r.filled, slot), r.bytes+f.bytes()+frameOverhead
+	r.slots[slot] = pinned{r.firsts[i], f.Rows}
 	return found
 }
 
@@ -73,10 +87,12 @@ func (r *Reader) Trim() {
 func (r *Reader) Close() {
 	if len(r.frames) > 0 {
 		r.column.job.cache.unpin(r.frames...)
-		clear(r.slots)
+		for _, slot := range r.filled {
+			r.slots[slot] = pinned{}
+		}
 		clear(r.frames)
 	}
-	r.frames, r.bytes, r.copies = r.frames[:0], 0, r.copies[:0]
+	r.frames, r.filled, r.bytes, r.copies = r.frames[:0], r.filled[:0], 0, r.copies[:0]
 }
 
 // A cursor reads a column from front to back, and pins one block at a time.

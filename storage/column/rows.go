@@ -47,13 +47,42 @@ func (r *Rows) Put(word uint64) { r.words = append(r.words, word) }
 
 // PutAll appends words to the unfinished row.
 func (r *Rows) PutAll(words Row) {
-	if len(words) > 8 {
+	if len(words) > shortRow || len(words) > cap(r.words)-len(r.words) {
 		r.words = append(r.words, words...)
 		return
 	}
-	for _, w := range words { // for short rows this beats a call to memmove
-		r.words = append(r.words, w)
+	copyShort(r.take(len(words)), words)
+}
+
+// shortRow is the length up to which a loop beats a call to memmove.
+const shortRow = 8
+
+func copyShort(dst, src []uint64) {
+	dst = dst[:len(src)]
+	for i := 0; i < len(src); i++ { //nolint:staticcheck // see shortRow
+		dst[i] = src[i]
 	}
+}
+
+// take lengthens the words, within their capacity, and returns the new ones.
+func (r *Rows) take(words int) []uint64 {
+	at := len(r.words)
+	r.words = r.words[:at+words]
+	return r.words[at:]
+}
+
+// Block appends n finished rows of one width, and returns their words for the caller to fill in.
+func (r *Rows) Block(n, width int) []uint64 {
+	if n > 0 && (r.n == 0 || r.width == width) {
+		r.width = width
+	} else if n > 0 {
+		r.makeUneven()
+		for i := 1; i <= n; i++ {
+			r.starts = append(r.starts, uint32(r.closed+i*width))
+		}
+	}
+	r.words, r.n, r.closed = slices.Grow(r.words, n*width), r.n+n, r.closed+n*width
+	return r.take(n * width)
 }
 
 // Key appends a key to the unfinished row, for Distinct, Intern or Find to replace by a row number.
@@ -61,8 +90,14 @@ func (r *Rows) Key(words ...uint64) { r.Send(0, words...) }
 
 // Send appends a message to the unfinished row, for Split to make a row of the given part.
 func (r *Rows) Send(part int, words ...uint64) {
-	r.Put(item | uint64(part)<<32 | uint64(len(words)))
-	r.PutAll(words)
+	head := item | uint64(part)<<32 | uint64(len(words))
+	if len(words) > shortRow || len(words) >= cap(r.words)-len(r.words) {
+		r.words = append(append(r.words, head), words...)
+		return
+	}
+	room := r.take(1 + len(words))
+	room[0] = head
+	copyShort(room[1:], words)
 }
 
 // End finishes the row.
@@ -76,7 +111,11 @@ func (r *Rows) End() {
 
 // Add appends words and finishes the row.
 func (r *Rows) Add(words ...uint64) {
-	r.PutAll(words)
+	if len(words) > shortRow || len(words) > cap(r.words)-len(r.words) {
+		r.words = append(r.words, words...)
+	} else {
+		copyShort(r.take(len(words)), words)
+	}
 	r.End()
 }
 
@@ -85,7 +124,9 @@ func (r *Rows) endUneven() {
 		r.width = len(r.words)
 		return
 	}
-	r.makeUneven()
+	if r.width >= 0 {
+		r.makeUneven()
+	}
 	r.starts = append(r.starts, uint32(len(r.words)))
 }
 

@@ -36,37 +36,32 @@ func (j *Job) deal(p Pass, pattern *Column, parts []*Column) {
 			outs = append(outs, c)
 		}
 	}
-	var rest Rows
 	staged := make([]Rows, len(parts))
-	full := max(1, min(j.cache.blockWords/8, 64*j.cache.blockWords/len(parts)))
+	full := max(1, min(j.cache.blockWords/8, 64*j.cache.blockWords/max(len(parts), 1)))
 	flush := func(part int) {
 		parts[part].append(&staged[part])
 		if staged[part].Reset(); cap(staged[part].words) > 4*full {
 			staged[part] = Rows{}
 		}
 	}
+	address := p.finish
+	p.finish = func(t *Task) {
+		if address != nil {
+			address(t)
+		}
+		t.dealt.sort(t, len(parts), pattern != nil)
+	}
 	commit := func(t *Task) bool {
-		for r := range t.Out.n {
-			for row := t.Out.Row(r); len(row) > 0; {
-				head := row[0]
-				if row = row[1:]; head&item != 0 {
-					part, n := partOf(head), int(uint32(head))
-					if staged[part].Add(row[:n]...); staged[part].closed+staged[part].n >= full {
-						flush(part)
-					}
-					row, head = row[n:], item|uint64(part)
-				}
-				if pattern != nil {
-					rest.Put(head)
-				}
-			}
-			if pattern != nil {
-				rest.End()
+		for i := range t.dealt.hands {
+			part, rows := t.dealt.hand(i)
+			if staged[part].n == 0 && rows.closed+rows.n >= full {
+				parts[part].append(&rows)
+			} else if staged[part].extend(&rows, 0, rows.n); staged[part].closed+staged[part].n >= full {
+				flush(part)
 			}
 		}
 		if pattern != nil {
-			pattern.append(&rest)
-			rest.Reset()
+			pattern.append(&t.rest)
 		}
 		return true
 	}
@@ -82,8 +77,6 @@ func (j *Job) deal(p Pass, pattern *Column, parts []*Column) {
 		}), p.State)
 	}
 }
-
-func partOf(head uint64) int { return int(head &^ item >> 32) }
 
 // Merge is the way back from Split: it replaces each placeholder of the pattern by the next row of
 // its part's answers.

@@ -23,15 +23,28 @@ func hashKey(key Row) uint64 {
 	return h * 0xd6e8feb86659fd93
 }
 
-// hashKeys lists the hashes of the keys in a task's output.
+// A keyRef is a key in a task's output: where its header is, and where its number belongs in `rest`.
+type keyRef struct {
+	hash     uint64
+	at, spot uint32
+}
+
+// hashKeys lists the keys in a task's output.
 func hashKeys(t *Task) {
-	for rest := t.Out.words; len(rest) > 0; {
-		head := rest[0]
-		if rest = rest[1:]; head&item != 0 {
-			n := uint32(head)
-			t.hashes, rest = append(t.hashes, hashKey(rest[:n])), rest[n:]
+	words, keys, at := t.Out.words, t.keys, 0
+	for r := range t.Out.n {
+		for end := t.Out.offset(r + 1); at < end; at++ {
+			head := words[at]
+			if head&item != 0 {
+				n := int(uint32(head))
+				keys = append(keys, keyRef{hashKey(words[at+1 : at+1+n]), uint32(at), uint32(len(t.rest.words))})
+				at += n
+			}
+			t.rest.Put(head)
 		}
+		t.rest.End()
 	}
+	t.keys = keys
 }
 
 // reset empties the table and sizes it for so many keys.
@@ -95,11 +108,11 @@ func (t *table) grow(size int) {
 	}
 }
 
-// prefetch starts the loads of the slots that these hashes will probe.
-func (t *table) prefetch(hashes []uint64) {
+// prefetch starts the loads of the slots that these keys will probe.
+func (t *table) prefetch(keys []keyRef) {
 	var sum uint64
-	for _, h := range hashes {
-		sum += t.slots[h>>t.shift]
+	for _, key := range keys {
+		sum += t.slots[key.hash>>(t.shift&63)]
 	}
 	t.warm = sum
 }

@@ -13,11 +13,19 @@ type Task struct {
 	pass       *Pass
 	worker     *worker
 	in         []input
-	lo, at, hi int // the task has rows lo..hi, and is at row `at`
-	budget     int // words of output after which it ends early
-	hashes     []uint64
+	lo, at, hi int      // the task has rows lo..hi, and is at row `at`
+	budget     int      // words of output after which it ends early
 	done       chan any // gets what the kernel panicked with, or nil
+
+	// What a primitive makes of Out, still on the worker.
+	rest  Rows // Out with one word for each key or message
+	keys  []keyRef
+	dealt dealing
+	_     cacheLine
 }
+
+// cacheLine keeps apart what different threads write.
+type cacheLine [64]byte
 
 type input struct {
 	*frame
@@ -31,6 +39,13 @@ type worker struct {
 	found  []Row
 	refs   []uint64
 	known  []uint64
+	tally  []int32 // by part or by block; all zero between tasks
+	counts []uint32
+	_      cacheLine
+}
+
+func newWorker() *worker { // with buffers of whole cache lines
+	return &worker{found: make([]Row, 16), refs: make([]uint64, 32), known: make([]uint64, 32)}
 }
 
 // Next moves to the next row. It ends the task early when the output is large.
@@ -70,31 +85,48 @@ func (t *Task) refs() []uint64 {
 // Found returns the rows of [Pass.Via] that the current row refers to. They, and the slice that holds
 // them, stay valid until the next call.
 func (t *Task) Found() []Row {
-	w := t.worker
-	found := w.found[:0]
 	if t.pass.fetched {
-		for rest := t.Row(len(t.in) - 1); len(rest) > 0; {
-			n := 1 + int(rest[0])
-			found, rest = append(found, rest[1:n]), rest[n:]
-		}
-		w.found = found
-		return found
+		return t.fetched()
 	}
-	w.via.Trim()
-	w.known = w.known[:0]
-	for _, ref := range t.refs() {
-		switch row := int(ref & RowMask); {
-		case ref&Known != 0:
-			w.known = append(w.known, ref&^Known)
-			found = append(found, w.known[len(w.known)-1:])
-		case row >= w.via.end: // a serial pass reads what it has just written
-			found = append(found, t.Out.Row(row-w.via.end))
-		default:
-			found = append(found, w.via.Row(ref))
+	w := t.worker
+	via := &w.via
+	via.Trim()
+	var refs []uint64
+	if t.pass.Refs == nil {
+		refs = t.Row(0)[t.pass.Skip:]
+	} else {
+		refs = t.refs()
+	}
+	if len(refs) > len(w.found) || len(refs) > len(w.known) {
+		w.found, w.known = make([]Row, 2*len(refs)), make([]uint64, 2*len(refs))
+	}
+	found := w.found[:len(refs)]
+	for i, ref := range refs {
+		row := int(ref & RowMask)
+		if ref&Known != 0 {
+			w.known[i] = ref &^ Known
+			found[i] = w.known[i : i+1]
+		} else if row >= via.end { // a serial pass reads what it has just written
+			found[i] = t.Out.Row(row - via.end)
+		} else if p := via.likely(row); uint(row-p.first) < uint(p.n) {
+			found[i] = p.Row(row - p.first)
+		} else {
+			found[i] = via.seek(row)
 		}
 	}
-	w.found = found
 	return found
+}
+
+func (t *Task) fetched() []Row {
+	w, n := t.worker, 0
+	for rest := t.Row(len(t.in) - 1); len(rest) > 0; n++ {
+		if n == len(w.found) {
+			w.found = append(w.found, make([]Row, n)...)
+		}
+		end := 1 + int(rest[0])
+		w.found[n], rest = rest[1:end], rest[end:]
+	}
+	return w.found[:n]
 }
 
 // Lookup returns any row of [Pass.Via], for a pass with Direct set. The row stays valid until the
@@ -112,7 +144,8 @@ func (t *Task) reset(outs int) {
 	for i := range t.More {
 		t.More[i].Reset()
 	}
-	t.Bytes, t.Keys, t.hashes = t.Bytes[:0], t.Keys[:0], t.hashes[:0]
+	t.rest.Reset()
+	t.Bytes, t.Keys, t.keys = t.Bytes[:0], t.Keys[:0], t.keys[:0]
 }
 
 // output returns the buffer for column i of Append.

@@ -111,6 +111,9 @@ func Traced(nodes *column.Column, trace sweep.Trace, frame diagram.Frame, traits
 	return &Graph{Frame: frame, Traits: traits, Census: trace.Census, Nodes: nodes, Root: trace.Root, layout: trace.Layout}
 }
 
+// Layout tells the store how the graph is scanned.
+func (g *Graph) Layout() sweep.Layout { return g.layout }
+
 // With returns the same graph on another column, whose rows have the same children, with or without
 // tags. The caller corrects the frame, the traits and the census if the labels have changed.
 func (g *Graph) With(nodes *column.Column) *Graph {

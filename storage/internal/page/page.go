@@ -21,29 +21,30 @@ type Writer struct {
 	label         uint64 // of the current run of nodes with one label and number of children
 	arity, length int
 	previous      [2]uint64 // the last even and odd child that was not a constant
+	_             [64]byte  // keeps the writers of different threads in different cache lines
 }
 
 // Len returns the number of nodes added.
 func (w *Writer) Len() int { return w.nodes }
 
-// Add starts a node. Its children follow, by Child.
-func (w *Writer) Add(label uint64, arity int) {
-	if label != w.label || arity != w.arity {
+// Add adds a node. Each child is written as a step from the same child of the node before, which is
+// usually close by.
+func (w *Writer) Add(label uint64, children []uint64) {
+	if label != w.label || len(children) != w.arity {
 		w.endRun()
-		w.label, w.arity = label, arity
+		w.label, w.arity = label, len(children)
 	}
-	w.length, w.nodes, w.edges = w.length+1, w.nodes+1, w.edges+arity
-}
-
-// Child adds child i of the current node. It is written as a step from the same child of the node
-// before, which is usually close by.
-func (w *Writer) Child(i int, place uint64) {
-	code := place
-	if place > 1 {
-		step := int64(place - w.previous[i&1])
-		code, w.previous[i&1] = 2+uint64(step<<1^step>>63), place
+	w.length, w.nodes, w.edges = w.length+1, w.nodes+1, w.edges+len(children)
+	for i, code := range children {
+		if code > 1 {
+			step := int64(code - w.previous[i&1])
+			code, w.previous[i&1] = 2+uint64(step<<1^step>>63), code
+		}
+		for ; code >= 0x80; code >>= 7 {
+			w.children = append(w.children, byte(code)|0x80)
+		}
+		w.children = append(w.children, byte(code))
 	}
-	w.children = binary.AppendUvarint(w.children, code)
 }
 
 func (w *Writer) endRun() {
@@ -104,6 +105,14 @@ func open(data []byte) (numbers [2]int, columns [2][]byte, ok bool) {
 	return numbers, columns, reader.Len() == 0
 }
 
+// Counts returns how many nodes and edges a page says that it has; 0 if it is malformed.
+func Counts(data []byte) (nodes, edges int) {
+	if counts, _, ok := open(data); ok {
+		return counts[0], counts[1]
+	}
+	return 0, 0
+}
+
 // maxNodes bounds a page, so that a damaged one cannot claim the memory.
 const maxNodes = 1 << 16
 
@@ -117,7 +126,7 @@ func Decode(rows *column.Rows, data []byte, last uint64) error {
 		return damaged()
 	}
 	var previous [2]uint64
-	place, at := last+1-uint64(counts[0]), 0
+	place := last + 1 - uint64(counts[0])
 	for len(shapes) > 0 {
 		var run [3]uint64
 		for i := range run {
@@ -128,40 +137,49 @@ func Decode(rows *column.Rows, data []byte, last uint64) error {
 			run[i], shapes = value, shapes[n:]
 		}
 		length, label, arity := run[0], run[1], run[2]
-		if length > last+1-place || !wellFormed(label, arity) {
+		if length > last+1-place || !wellFormed(label, arity) || arity > uint64(len(children)) || length*arity > uint64(len(children)) {
 			return damaged()
 		}
-		for end := place + length; place < end; place++ {
-			rows.Put(label)
-			for i := range arity {
-				if at >= len(children) {
-					return damaged()
-				}
-				child := uint64(children[at])
-				if at++; child >= 0x80 {
-					value, n := binary.Uvarint(children[at-1:])
-					if n <= 0 {
-						return damaged()
-					}
-					child, at = value, at+n-1
-				}
-				if child > 1 {
-					child -= 2
-					previous[i&1] += child>>1 ^ -(child & 1)
-					child = previous[i&1]
-				}
-				if child >= place {
-					return damaged()
-				}
-				rows.Put(child)
-			}
-			rows.End()
+		words := rows.Block(int(length), 1+int(arity))
+		if children, ok = decodeRun(words, children, label, place, int(arity), &previous); !ok {
+			return damaged()
 		}
+		place += length
 	}
-	if place != last+1 || at != len(children) {
+	if place != last+1 || len(children) > 0 {
 		return damaged()
 	}
 	return nil
+}
+
+// decodeRun fills words with nodes of one label and arity from a place on, and returns the bytes left.
+func decodeRun(words []uint64, data []byte, label, place uint64, arity int, previous *[2]uint64) ([]byte, bool) {
+	at := 0
+	for ; len(words) > arity; words, place = words[1+arity:], place+1 {
+		words[0] = label
+		children := words[1 : 1+arity]
+		for i := range children {
+			if at >= len(data) {
+				return nil, false
+			}
+			child := uint64(data[at])
+			if at++; child >= 0x80 {
+				value, n := binary.Uvarint(data[at-1:])
+				if child, at = value, at+n-1; n <= 0 {
+					return nil, false
+				}
+			}
+			if child > 1 {
+				child -= 2
+				child = previous[i&1] + (child>>1 ^ -(child & 1))
+				previous[i&1] = child
+			}
+			if children[i] = child; child >= place {
+				return nil, false
+			}
+		}
+	}
+	return data[at:], true
 }
 
 func wellFormed(label, arity uint64) bool {

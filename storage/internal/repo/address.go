@@ -27,6 +27,9 @@ func Address(j *column.Job, g *graph.Graph) *Addressed {
 		fold.More = []*column.Column{j.New()}
 	}
 	hashers := make([]hasher, j.Threads())
+	for i := range hashers { // whole cache lines, which no other thread writes
+		hashers[i].children, hashers[i].order = make([]merkle.Digest, 16), make([]int32, 64)
+	}
 	fold.Kernel = func(t *column.Task) { hashers[t.Worker()].hash(t, reorder) }
 	a := &Addressed{Graph: g, digests: g.Fold(j, fold)}
 	if reorder {
@@ -41,13 +44,15 @@ type hasher struct {
 	batch    merkle.Batch
 	children []merkle.Digest
 	order    []int32
+	_        [64]byte
 }
 
 func (h *hasher) hash(t *column.Task, reorder bool) {
 	flush := func() {
 		sums := h.batch.Flush()
+		rows, first := t.Out.Block(len(sums), 3), t.Index()+1-len(sums)
 		for i, sum := range sums {
-			t.Out.Add(sum[0], sum[1], uint64(t.Index()+1-len(sums)+i))
+			rows[3*i], rows[3*i+1], rows[3*i+2] = sum[0], sum[1], uint64(first+i)
 		}
 	}
 	for t.Next() {

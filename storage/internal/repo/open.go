@@ -46,10 +46,17 @@ func decodePages(data []byte) (pages []pageUse, err error) {
 
 // trace finds the nodes below a place, and the pages that they are in. Visit, if not nil, sees each.
 func (r Repo) trace(j *column.Job, root uint64, visit func(column.Row)) Body {
+	roots := new(sweep.Set)
+	roots.Add(root)
+	trace, pages := r.traceAll(j, roots, root, visit)
+	return Body{Trace: trace, Pages: encodePages(pages)}
+}
+
+// traceAll is trace for a set of places, which it takes over. None is above top.
+func (r Repo) traceAll(j *column.Job, roots *sweep.Set, top uint64, visit func(column.Row)) (_ sweep.Trace, pages []pageUse) {
 	nodes := r.pager(keyNodes)
 	defer nodes.close()
-	var pages []pageUse
-	trace := sweep.From(j, root, func(place uint64) column.Row {
+	trace := sweep.FromAll(j, roots, top, func(place uint64) column.Row {
 		node, err := nodes.node(place)
 		j.Fail(err)
 		if len(pages) == 0 || pages[len(pages)-1].last != nodes.last {
@@ -63,7 +70,7 @@ func (r Repo) trace(j *column.Job, root uint64, visit func(column.Row)) Body {
 		return node
 	})
 	slices.Reverse(pages)
-	return Body{Trace: trace, Pages: encodePages(pages)}
+	return trace, pages
 }
 
 // Graph returns a stored diagram as a graph whose blocks are its pages, read when they are needed.
@@ -95,7 +102,9 @@ func (r Repo) Graph(j *column.Job, record *Record) (g *graph.Graph, release func
 
 // readLive reads the live nodes of a page, with ranks for places.
 func (r Repo) readLive(into, whole *column.Rows, use pageUse, live *sweep.Set) error {
-	whole.Reset()
+	if whole.Reset(); use.live == use.nodes {
+		whole = into
+	}
 	found, err := r.Get(numberKey(keyNodes, use.last), func(value []byte) error { return page.Decode(whole, value, use.last) })
 	if err != nil {
 		return err
@@ -103,25 +112,23 @@ func (r Repo) readLive(into, whole *column.Rows, use pageUse, live *sweep.Set) e
 	if !found || whole.Len() != use.nodes {
 		return fault.Damaged("the page that ends at place %d is missing", use.last)
 	}
-	first := use.last + 1 - uint64(use.nodes)
+	for i := 0; whole != into && i < use.nodes; i++ {
+		if live.Has(use.last + 1 - uint64(use.nodes-i)) {
+			into.Add(whole.Row(i)...)
+		}
+	}
 	// Children mostly lie in the stretch of live places that ends with this page, where a rank is a
 	// subtraction.
 	from, shift := live.Stretch(use.last)
-	for i := range use.nodes {
-		if use.live < use.nodes && !live.Has(first+uint64(i)) {
-			continue
-		}
-		node := whole.Row(i)
-		into.Put(node[0])
-		for _, child := range node[1:] {
+	for i := 0; i < into.Len() && (from > 0 || shift > 0); i++ {
+		children := into.Row(i)[1:]
+		for k, child := range children {
 			if child >= from {
-				child -= shift
+				children[k] = child - shift
 			} else if child > 1 {
-				child = live.Rank(child)
+				children[k] = live.Rank(child)
 			}
-			into.Put(child)
 		}
-		into.End()
 	}
 	if into.Len() != use.live {
 		return fault.Damaged("the page that ends at place %d does not match its diagram", use.last)

@@ -34,9 +34,10 @@ func (r Repo) Publish(j *column.Job, p Publication) (added int) {
 	if !stored {
 		j.Guard(meta.Generation, r.Sync)
 		p.Sort(j)
-		var root uint64
-		root, added, merged = r.writeNodes(j, p.Addressed, &meta)
-		head = r.writeBody(j, p.Addressed, root)
+		places, release := r.place(j, meta.Runs, p.Addressed)
+		added, merged = places.added, r.writeNodes(j, p.Addressed, places, &meta)
+		head = r.writeBody(j, p.Addressed, places)
+		release()
 		changes = append(changes, change([]byte{keyMeta}, meta))
 	}
 	head.learn(p.Traits)
@@ -56,37 +57,10 @@ func (r Repo) Publish(j *column.Job, p Publication) (added int) {
 	return added
 }
 
-// placement gives each node of a graph its place: where the store holds it, or the next new one.
-type placement struct {
-	held   *sweep.Set     // by node number, the constants apart
-	places *column.Column // of those, as rows of number and place
-	first  uint64         // new place
-}
-
-func (p *placement) isNew(node uint64) bool { return node > 1 && !p.held.Has(node) }
-
-func (p *placement) newPlace(node uint64) uint64 { return p.first + node - 2 - p.held.Rank(node) }
-
-// ref returns a reference into p.places whose row ends in the node's place.
-func (p *placement) ref(node uint64) uint64 {
-	switch {
-	case node < 2:
-		return column.Known | node
-	case p.held.Has(node):
-		return p.held.Rank(node)
-	}
-	return column.Known | p.newPlace(node)
-}
-
 // writeNodes writes pages and index for the new nodes, and updates meta for the commit. It returns
-// the root's place, the number of new nodes, and the runs that the commit makes obsolete.
-func (r Repo) writeNodes(j *column.Job, a *Addressed, meta *Meta) (root uint64, added int, merged []Run) {
-	j.Report("looking up nodes", 0, 0, a.Nodes.Len())
-	p := placement{places: r.held(j, meta.Runs, a.sorted)}
-	defer j.Free(p.places)
-	p.held = numbersIn(j, p.places)
-	defer j.Reserve(p.held.Bytes(), "the set of stored nodes")()
-	if added = a.Nodes.Len() - 2 - p.held.Len(); added > 0 {
+// the runs that the commit makes obsolete.
+func (r Repo) writeNodes(j *column.Job, a *Addressed, p *placement, meta *Meta) (merged []Run) {
+	if added := p.added; added > 0 {
 		// Places and the run are reserved first, so that what a killed job leaves is in nobody's way.
 		reserved := j.Remember(func() []uint64 {
 			if meta.NextPlace+uint64(added) > column.RowMask {
@@ -97,17 +71,14 @@ func (r Repo) writeNodes(j *column.Job, a *Addressed, meta *Meta) (root uint64, 
 			return []uint64{meta.NextPlace - uint64(added), meta.NextRun - 1}
 		})
 		p.first = reserved[0]
-		r.writePages(j, a, &p, added)
+		r.writePages(j, a, p, added)
 		failpoint.Hit("publish/pages")
 		meta.Runs, merged = chooseMerge(meta.Runs, added)
-		meta.Runs = append(meta.Runs, r.writeIndex(j, a, &p, Run{reserved[1], added}, merged))
+		meta.Runs = append(meta.Runs, r.writeIndex(j, a, p, Run{reserved[1], added}, merged))
 		meta.Generation++
 		failpoint.Hit("publish/index")
 	}
-	if root = p.ref(a.Root); root&column.Known == 0 {
-		root = j.Row(p.places, root)[1]
-	}
-	return root &^ column.Known, added, merged
+	return merged
 }
 
 func (r Repo) writePages(j *column.Job, a *Addressed, p *placement, added int) {
@@ -116,22 +87,34 @@ func (r Repo) writePages(j *column.Job, a *Addressed, p *placement, added int) {
 		Refs: func(t *column.Task, refs []uint64) []uint64 {
 			if p.isNew(uint64(t.Index())) {
 				for _, child := range t.Row(0)[1:] {
-					refs = append(refs, p.ref(child))
+					if p.isHeld(child) {
+						refs = append(refs, p.held.Rank(child))
+					}
 				}
 			}
 			return refs
 		},
 		Kernel: func(t *column.Task) {
-			w, last := &writers[t.Worker()], uint64(0)
+			w, last, children := &writers[t.Worker()], uint64(0), make([]uint64, 0, 16)
 			for t.Next() {
 				if !p.isNew(uint64(t.Index())) {
 					continue
 				}
 				node, digest := t.Row(0), t.Row(1)
-				w.Add(node[0], len(node)-1)
-				for i, child := range t.Found() {
-					w.Child(i, child[len(child)-1])
+				var held []column.Row
+				children = children[:0]
+				for _, child := range node[1:] {
+					if p.isHeld(child) {
+						if held == nil {
+							held = t.Found()
+						}
+						child, held = held[0][1], held[1:]
+					} else if child > 1 {
+						child = p.newPlace(child)
+					}
+					children = append(children, child)
 				}
+				w.Add(node[0], children)
 				t.Bytes, last = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(t.Bytes, digest[0]), digest[1]), digest[2]
 			}
 			if w.Len() > 0 {
@@ -186,14 +169,11 @@ func (r Repo) writeIndex(j *column.Job, a *Addressed, p *placement, run Run, mer
 	return Run{run.ID, sorted.Len()}
 }
 
-// writeBody reads the diagram back from its pages to lay it out, and returns its head.
-func (r Repo) writeBody(j *column.Job, a *Addressed, root uint64) Head {
+// writeBody lays the diagram out, and returns its head.
+func (r Repo) writeBody(j *column.Job, a *Addressed, p *placement) Head {
 	j.Report("laying out", 0, 0, a.Nodes.Len())
 	j.Fail(r.Flush())
-	body := column.Memo(j, func() Body { return r.trace(j, root, nil) })
-	if body.Trace.Census != a.Census {
-		j.Fail(fault.Damaged("the nodes read back from the store are not those written"))
-	}
+	body := column.Memo(j, func() Body { return r.layOut(j, a, p) })
 	address := a.root.Address()
 	head := Head{
 		Family: a.Family, Variables: a.Variables, Root: address[:],

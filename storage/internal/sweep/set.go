@@ -78,6 +78,23 @@ func (s *Set) Add(x uint64) {
 	}
 }
 
+// AddRange adds the members from..to, without to.
+func (s *Set) AddRange(from, to uint64) {
+	for x := from; x < to; x++ {
+		if x%chunkSize == 0 && to-x >= chunkSize {
+			s.open(x).bits.fill()
+			x += chunkSize - 1
+		}
+		s.Add(x)
+	}
+}
+
+func (b *bitmap) fill() {
+	if b != full {
+		b.words = full.words
+	}
+}
+
 func (s *Set) compact(c *chunk) {
 	if c.bits != full && c.bits.words == full.words {
 		c.bits = full

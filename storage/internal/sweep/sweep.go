@@ -36,9 +36,20 @@ type Chunk struct {
 // From sweeps down from a root. Node is called for each node reached, in descending order, and
 // returns its label and children, which must have lower numbers.
 func From(j *column.Job, root uint64, node func(uint64) column.Row) Trace {
-	s := sweeper{live: new(Set), minWide: min(max(8, int(root>>12)), 1024), top: root + 1}
-	s.live.open(root).add(root)
-	s.live.chunk(root).lastUse = root
+	roots := new(Set)
+	roots.Add(root)
+	return FromAll(j, roots, root, node)
+}
+
+// FromAll is From for a set of roots, which it takes over. The highest is given apart.
+func FromAll(j *column.Job, roots *Set, root uint64, node func(uint64) column.Row) Trace {
+	s := sweeper{live: roots, minWide: min(max(8, int(root>>12)), 1024), top: root + 1}
+	for _, c := range roots.chunks() {
+		if c.lastUse = root; c.bits == full { // the sweep writes to its bitmaps
+			c.bits = &bitmap{words: full.words}
+			roots.bitmaps++
+		}
+	}
 	for first := int64(root &^ (chunkSize - 1)); first >= 0; first -= chunkSize {
 		if c := s.live.chunk(uint64(first)); c != nil && c.bits != nil {
 			s.visit(c, uint64(first), node)
@@ -57,6 +68,9 @@ type sweeper struct {
 	live  *Set
 	ops   [8]int64
 	edges int64
+
+	recent      *bitmap // of the chunk of the last child
+	recentChunk uint64
 
 	// The current run ends below `top`, has `width` nodes, and none has a child above `highest`.
 	top, highest   uint64
@@ -81,20 +95,30 @@ func (s *sweeper) visit(c *chunk, first uint64, node func(uint64) column.Row) {
 			s.edges += int64(len(row) - 1)
 			s.width++
 			for _, child := range row[1:] {
-				child &= column.RowMask
-				s.highest = max(s.highest, child)
-				target := s.live.chunk(child)
-				if target == nil || target.bits == nil {
-					target = s.live.open(child)
-					target.lastUse = x
+				if child &= column.RowMask; child < 2 {
+					continue
 				}
-				target.add(child)
+				s.highest = max(s.highest, child)
+				if s.recent == nil || child>>chunkBits != s.recentChunk {
+					s.turnTo(child, x)
+				}
+				s.recent.words[child%chunkSize/64] |= 1 << (child % 64)
 			}
 			if s.highest >= x {
 				panic("sweep: a node precedes its child")
 			}
 		}
 	}
+}
+
+// turnTo makes the chunk of a child the recent one.
+func (s *sweeper) turnTo(child, parent uint64) {
+	target := s.live.chunk(child)
+	if target == nil || target.bits == nil {
+		target = s.live.open(child)
+		target.lastUse = parent
+	}
+	s.recent, s.recentChunk = target.bits, child>>chunkBits
 }
 
 func (s *sweeper) endRun(bottom uint64) {
