@@ -6,6 +6,7 @@ import (
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/ancestry"
 )
 
 // checkOrder counts the layers of a branching program. A node's value is the most layers on a path
@@ -40,10 +41,10 @@ func (e *examination) checkOrder() {
 // the lowest that has all its variables; a node without variables has an empty one.
 func (e *examination) checkVtree() {
 	vtree := e.g.Vtree
-	var up ancestry
+	var up ancestry.Index
 	if e.g.Family != diagram.SDD {
-		defer e.Reserve(20*int64(vtree.Variables()), "the vtree")()
-		up = newAncestry(vtree)
+		defer e.Reserve(ancestry.Bytes(vtree), "the vtree")()
+		up = ancestry.New(vtree)
 	}
 	e.scan(func() func(*column.Task) {
 		var places []int
@@ -68,7 +69,7 @@ func (e *examination) checkVtree() {
 						e.note(Structured, t.Index(), strayChildren, 0)
 					}
 					if len(places) > 0 {
-						t.Out.Put(uint64(up.join(places[0], places[len(places)-1])))
+						t.Out.Put(uint64(up.Join(places[0], places[len(places)-1])))
 					}
 				}
 				t.Out.End()
@@ -103,54 +104,4 @@ func apart(vtree *diagram.Vtree, nodes []int) bool {
 		end = last
 	}
 	return true
-}
-
-// An ancestry finds common ancestors in logarithmic time, by skew-binary jumps (Myers, "An applicative
-// random-access stack", 1983).
-type ancestry struct {
-	vtree  *diagram.Vtree
-	parent []int32
-	jump   []int32 // by inner node, halved
-}
-
-func newAncestry(vtree *diagram.Vtree) ancestry {
-	n := vtree.Variables()
-	a := ancestry{vtree, make([]int32, 2*n), make([]int32, n)}
-	if n < 2 {
-		return a
-	}
-	depth := make([]int32, n)
-	a.jump[vtree.Root()/2] = int32(vtree.Root())
-	for stack := []int32{int32(vtree.Root())}; len(stack) > 0; {
-		node := stack[len(stack)-1]
-		stack = stack[:len(stack)-1]
-		for _, child := range [...]int{vtree.Left(int(node)), vtree.Right(int(node))} {
-			if a.parent[child] = node; vtree.IsLeaf(child) {
-				continue
-			}
-			near := a.jump[node/2]
-			far := a.jump[near/2]
-			if depth[node/2]-depth[near/2] != depth[near/2]-depth[far/2] {
-				far = node
-			}
-			a.jump[child/2], depth[child/2], stack = far, depth[node/2]+1, append(stack, int32(child))
-		}
-	}
-	return a
-}
-
-// join returns the lowest common ancestor of two nodes.
-func (a ancestry) join(node, other int) int {
-	covers := func(node int) bool {
-		first, last := a.vtree.Span(node)
-		return first <= other && other <= last
-	}
-	for !covers(node) {
-		if far := int(a.jump[node/2]); !a.vtree.IsLeaf(node) && !covers(far) {
-			node = far
-		} else {
-			node = int(a.parent[node])
-		}
-	}
-	return node
 }
