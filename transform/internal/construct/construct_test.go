@@ -1,0 +1,173 @@
+package construct
+
+import (
+	"fmt"
+	"math/big"
+	"slices"
+	"testing"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/audit"
+	"github.com/strata-dd/strata/transform/internal/oracle"
+	"github.com/strata-dd/strata/transform/internal/oracle/specimen"
+	"github.com/strata-dd/strata/transform/internal/topdown"
+)
+
+const rounds = 120
+
+// each runs a construction on random inputs of some kinds, under both budgets. The results must be the
+// input's function, be free of duplicates, have the traits that they claim, and be the same size.
+func each(t *testing.T, construct func(*testing.T, *column.Job, *graph.Graph) *graph.Graph, kinds ...string) {
+	for _, kind := range kinds {
+		t.Run(kind, func(t *testing.T) {
+			for seed := range rounds {
+				input := specimen.New(oracle.Rand(seed), kind, 1+seed%9)
+				var sizes []diagram.Census
+				for _, budget := range []int64{oracle.Ample, oracle.Tiny}[:1+seed%4/3] {
+					oracle.Run(t, budget, func(j *column.Job) {
+						g := specimen.Graph(j, input)
+						result := construct(t, j, g)
+						check(t, j, input, result)
+						if sizes = append(sizes, result.Census); !slices.Equal(oracle.Copy(g).Table(), input.Table()) {
+							t.Error("the input has changed")
+						}
+					})
+				}
+				if sizes[0] != sizes[len(sizes)-1] {
+					t.Errorf("the size depends on the budget: %v", sizes)
+				}
+				if t.Failed() {
+					t.Fatalf("seed %d: %v", seed, input)
+				}
+			}
+		})
+	}
+}
+
+func check(t *testing.T, j *column.Job, input oracle.Diagram, result *graph.Graph) {
+	t.Helper()
+	d := oracle.Copy(result)
+	if !slices.Equal(d.Table(), input.Table()) {
+		t.Error("the function has changed")
+	}
+	if (input.Unambiguous() || result.Deterministic) && !d.Unambiguous() {
+		t.Error("a model has two accepting paths")
+	}
+	if result.Canonical {
+		if err := d.Canonical(); err != nil {
+			t.Error(err)
+		}
+	}
+	if shown, fault := audit.Inspect(j, result); fault != nil || !shown.Decomposable || shown.Layers != result.Layers {
+		t.Errorf("the traits are %+v, and an audit shows %+v and %v", result.Traits, shown, fault)
+	}
+	seen := map[string]bool{}
+	for _, node := range d.Nodes {
+		if graph.Op(node) != diagram.Decision {
+			slices.Sort(node[1:])
+		}
+		if seen[fmt.Sprint(node)] {
+			t.Errorf("the node %v occurs twice", node)
+		}
+		seen[fmt.Sprint(node)] = true
+	}
+}
+
+func within(t *testing.T, result *graph.Graph, m Measure) {
+	t.Helper()
+	if big.NewInt(result.Census.Nodes()).Cmp(m.Bound()) > 0 || result.Ands > 0 {
+		t.Errorf("%+v is not within the bound of %+v", result.Census, m)
+	}
+}
+
+func TestSimulation2(t *testing.T) {
+	each(t, func(t *testing.T, j *column.Job, g *graph.Graph) *graph.Graph {
+		result, m := Simulation2(j, g)
+		if within(t, result, m); g.Deterministic && !result.Deterministic {
+			t.Error("determinism is lost")
+		}
+		return result
+	}, "sdd", "sdnnf", "d-sdnnf", "decision-sdnnf")
+}
+
+func TestFBDD(t *testing.T) {
+	each(t, func(t *testing.T, j *column.Job, g *graph.Graph) *graph.Graph {
+		result, m := FBDD(j, g)
+		if within(t, result, m); 1<<m.L > g.Variables {
+			t.Errorf("L is %d", m.L)
+		}
+		if (g.Decision || g.Ors+g.Partitions == 0) && result.Ors > 0 {
+			t.Error("decisions have become ∨-nodes")
+		}
+		return result
+	}, "sdd", "sdnnf", "dnnf", "d-dnnf", "decision-dnnf", "and-obdd", "and-fbdd", "or-fbdd")
+}
+
+func TestAndOBDD(t *testing.T) {
+	each(t, func(t *testing.T, j *column.Job, g *graph.Graph) *graph.Graph {
+		result := AndOBDD(j, g)
+		if result == nil || result.Ors > 0 || result.Census.Nodes() > g.Edges+g.Literals {
+			t.Fatalf("%v has become %+v", oracle.Copy(g), result)
+		}
+		m, bounds := MeasureOrdered(j, result)
+		if within(t, Multiply(j, result), m); !bounds {
+			t.Error("the children of an ∧-node interleave")
+		}
+		return result
+	}, "decision-sdnnf")
+}
+
+func TestSubsets(t *testing.T) {
+	each(t, func(_ *testing.T, j *column.Job, g *graph.Graph) *graph.Graph { return Determinize(j, g) }, "obdd", "or-obdd")
+	each(t, func(t *testing.T, j *column.Job, g *graph.Graph) *graph.Graph {
+		result := Multiply(j, g)
+		if m, bounds := MeasureOrdered(j, g); bounds {
+			within(t, result, m)
+		}
+		return result
+	}, "and-obdd")
+}
+
+func TestCircuit(t *testing.T) {
+	each(t, func(_ *testing.T, j *column.Job, g *graph.Graph) *graph.Graph { return Circuit(j, g) }, "sdd")
+}
+
+// On the vtree ((1 2) (3 4)) 5, the circuit 5 ? (1 ? 3 : 4) : (3 ? 1 : 2) follows no order.
+func TestAndOBDDDeclinesDecisionsEachWay(t *testing.T) {
+	oracle.Run(t, oracle.Ample, func(j *column.Job) {
+		nodes := graph.NewNodes(j)
+		add := func(op diagram.Op, l diagram.Lit, children ...uint64) uint64 {
+			return j.Add(nodes, append(column.Row{graph.Label(op, l)}, children...))
+		}
+		lit := func(l diagram.Lit) uint64 { return add(diagram.Literal, l) }
+		choice := func(x diagram.Lit, a, b uint64) uint64 {
+			return add(diagram.Or, 0, add(diagram.And, 0, lit(x), a), add(diagram.And, 0, lit(-x), b))
+		}
+		root := choice(5, choice(1, lit(3), lit(4)), choice(3, lit(1), lit(2)))
+		frame := diagram.Frame{Family: diagram.NNF, Variables: 5, Vtree: oracle.Must(diagram.NewVtree([]int32{1, 2, 0, 3, 4, 0, 0, 5, 0}))}
+		if g := AndOBDD(j, graph.New(j, nodes, root, frame, diagram.Traits{Decomposable: true, Deterministic: true, Decision: true})); g != nil {
+			t.Errorf("got %v", oracle.Copy(g))
+		}
+	})
+}
+
+// A chain of implications has an SDD as deep as its variables are many, and an OBDD of 2n-2 nodes.
+func TestDeepChain(t *testing.T) {
+	const n = 20_000
+	f := &diagram.Formula{Variables: n}
+	for v := diagram.Lit(1); v < n; v++ {
+		f.Add(-v, v+1)
+	}
+	oracle.Run(t, oracle.Ample, func(j *column.Job) {
+		sdd := topdown.SDD(j, f, oracle.Must(diagram.RightLinearVtree(diagram.NaturalOrder(n))))
+		ordered, _ := Simulation2(j, sdd)
+		free, _ := FBDD(j, sdd)
+		for i, g := range []*graph.Graph{ordered, free, AndOBDD(j, sdd), Determinize(j, ordered)} {
+			if g.Ands == 0 && g.Census.Nodes() != 2*n-2 || !audit.Equivalent(j, g, sdd) {
+				t.Errorf("result %d is %+v", i, g.Census)
+			}
+		}
+	})
+}

@@ -1,0 +1,250 @@
+package construct
+
+import (
+	"slices"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+)
+
+// Simulation2 returns a ∨-OBDD of an SDD or a structured DNNF, on the order that it induces (section
+// 4). It is unambiguous if the input is deterministic (section 5), and reduced if it has no ∨-node.
+//
+// The paper's set of light edges only says what to do at the 1-sink. So let build(u, k) be the diagram
+// of "u, then k", and start from build(root, true):
+//
+//	build(literal, k)           = a decision node with k on the literal's side
+//	build(or(u1, ..., um), k)   = or(build(u1, k), ..., build(um, k))
+//	build(and(light, heavy), k) = build(light, build(heavy, k))
+//
+// Each vtree node is visited once, with all the requests (u, k) for its subtree.
+func Simulation2(j *column.Job, g *graph.Graph) (*graph.Graph, Measure) {
+	circuit := simplify(j, g, g.Vtree)
+	w, release := weigh(j, circuit)
+	defer release()
+	s := simulation{Job: j, vtree: w, sums: sums(j, circuit, w), nodes: graph.NewNodes(j), asked: j.New()}
+	j.Free(circuit.Nodes)
+	top := sum(j.Row(s.sums, circuit.Root)[:2])
+	root := top.ref()
+	if !constant(root) {
+		answers := s.build(j.Of(request(nil, root, graph.True)))
+		root = j.Row(answers, 0)[0]
+		j.Free(answers)
+	}
+	j.Free(s.sums, s.asked)
+	frame := diagram.Frame{Family: diagram.BranchingProgram, Variables: g.Variables, Order: w.order(g.Variables)}
+	result := graph.New(j, s.nodes, root, frame, diagram.Traits{Decomposable: true, Deterministic: g.Deterministic, Layers: 1})
+	if result.Ors == 0 {
+		result.Traits = reduced
+	} else if !g.Canonical { // only then can two vtree nodes make the same ∨-node
+		defer j.Free(result.Nodes)
+		result = distinct(j, result, frame, result.Traits)
+	}
+	return result, measure(circuit, top.lightEdges())
+}
+
+type simulation struct {
+	*column.Job
+	vtree       *weighing
+	sums, nodes *column.Column
+	asked       *column.Column // what the open visits wait for, a row for each of their requests
+	visited     int
+}
+
+// A visit is a vtree node whose rows from..to of `asked` wait for answers from one of its children.
+type visit struct {
+	node, from, to int
+	heavyDone      bool
+}
+
+// request appends the request (u, k) to a row. That for a literal is its variable and both children.
+func request(row column.Row, u, k uint64) column.Row {
+	switch {
+	case tag(u)%2 == 1:
+		return append(row, u, k)
+	case u&column.RowMask == negative:
+		return append(row, u, k, graph.False)
+	}
+	return append(row, tagged(tag(u), negative), graph.False, k)
+}
+
+// build answers requests, and frees them. At each vtree node it asks the heavy child, then the light
+// one, and then makes the ∨-nodes.
+func (s *simulation) build(requests *column.Column) (answers *column.Column) {
+	var open []visit
+	for node := s.vtree.narrow(s.vtree.Root()); ; {
+		s.Report("simulating", s.visited, 2*len(s.vtree.homes), s.nodes.Len())
+		if requests != nil && requests.Len() > 0 && !s.vtree.IsLeaf(node) {
+			_, heavy := s.vtree.sides(node)
+			v, batch := visit{node: node}, requests
+			requests = s.ask(&v, s.askHeavy(node, heavy, batch))
+			s.Free(batch)
+			open, node, s.visited = append(open, v), s.vtree.narrow(heavy), s.visited+1
+			continue
+		} else if requests != nil {
+			answers, requests = s.decide(node, requests), nil
+		}
+		if len(open) == 0 {
+			return answers
+		}
+		v := &open[len(open)-1]
+		pass, below := column.Pass{In: []*column.Column{s.asked}, From: v.from, To: v.to, Via: answers}, answers
+		light, _ := s.vtree.sides(v.node)
+		switch light = s.vtree.narrow(light); {
+		case v.heavyDone:
+			pass.Kernel = gather
+			answers = s.Map(pass)
+		case s.vtree.IsLeaf(light): // the requests would be the nodes
+			answers = graph.AddLevel(s.Job, s.nodes, askLight(pass, s.label(light)))
+		default:
+			requests, node, v.heavyDone = s.ask(v, askLight(pass, 0)), light, true
+		}
+		s.asked.Release(pass.From, pass.To)
+		if s.Free(below); requests == nil {
+			answers, open, s.visited = s.disjoin(answers), open[:len(open)-1], s.visited+1
+		}
+	}
+}
+
+// ask returns the distinct requests that a pass writes, and makes the visit wait for them.
+func (s *simulation) ask(v *visit, pass column.Pass) *column.Column {
+	requests := s.New()
+	v.from = s.asked.Len()
+	s.Intern(pass, s.asked, requests, 0)
+	v.to = s.asked.Len()
+	return requests
+}
+
+// askHeavy writes, for each term of each request, its light part and the request (heavy, k).
+func (s *simulation) askHeavy(node, heavy int, requests *column.Column) column.Pass {
+	here := func(t *column.Task, refs []uint64) []uint64 {
+		if u := t.Row(0)[0]; int(tag(u)) == node {
+			return append(refs, u)
+		}
+		return refs
+	}
+	return column.Pass{In: []*column.Column{requests}, Via: s.sums, Refs: here, Kernel: func(t *column.Task) {
+		var buffer [3]uint64
+		for t.Next() {
+			r := t.Row(0)
+			switch u, k := r[0], r[1]; {
+			case int(tag(u)) == node:
+				for terms := sum(t.Found()[0]).terms(); len(terms) > 0; terms = terms[2:] {
+					if t.Out.Put(terms[0]); terms[1] == graph.True {
+						t.Out.Put(column.Known | k)
+					} else {
+						t.Out.Key(request(buffer[:0], terms[1], k)...)
+					}
+				}
+			case covers(s.vtree.Vtree, heavy, int(tag(u))):
+				t.Out.Put(graph.True)
+				t.Out.Key(r...)
+			case len(r) == 2:
+				t.Out.PutAll(column.Row{u, column.Known | k})
+			default:
+				t.Out.PutAll(column.Row{u, column.Known | r[1], tagged(tag(u), positive), column.Known | r[2]})
+			}
+			t.Out.End()
+		}
+	}}
+}
+
+// askLight completes a pass over what askHeavy wrote, and its answers k. It writes the request
+// (light, k) for each term, and one for both of "x, then k" and "not x, then k'". Given the label of the
+// light child's only variable, it writes the decision nodes in place of requests.
+func askLight(pass column.Pass, label uint64) column.Pass {
+	var known uint64
+	if label == 0 {
+		known = column.Known
+	}
+	pass.Refs = func(t *column.Task, refs []uint64) []uint64 {
+		for terms := t.Row(0); len(terms) > 0; terms = terms[2:] {
+			refs = append(refs, terms[1])
+		}
+		return refs
+	}
+	pass.Kernel = func(t *column.Task) {
+		var buffer [3]uint64
+		for t.Next() {
+			terms, ks := t.Row(0), t.Found()
+			for i := 0; i < len(ks); i++ {
+				if terms[2*i] == graph.True {
+					t.Out.Put(known | ks[i][0])
+					continue
+				}
+				r := request(buffer[:0], terms[2*i], ks[i][0])
+				if len(r) == 3 && choice(terms, 2*i) {
+					i++
+					r[2] = ks[i][0]
+				}
+				if label != 0 {
+					r[0] = label
+				}
+				if len(r) == 3 && r[1] == r[2] {
+					t.Out.Put(known | r[1])
+				} else {
+					t.Out.Key(r...)
+				}
+			}
+			t.Out.End()
+		}
+	}
+	return pass
+}
+
+// choice reports whether the terms at i and after it are the only ones on a literal and its negation.
+func choice(terms column.Row, i int) bool {
+	not := terms[i]
+	is := not + positive - negative
+	return not&column.RowMask == negative && i+2 < len(terms) && terms[i+2] == is &&
+		(i == 0 || terms[i-2] != not) && (i+4 == len(terms) || terms[i+4] != is)
+}
+
+func gather(t *column.Task) {
+	for t.Next() {
+		for _, answer := range t.Found() {
+			t.Out.Put(answer[0])
+		}
+		t.Out.End()
+	}
+}
+
+func (s *simulation) label(leaf int) uint64 {
+	return graph.Label(diagram.Decision, diagram.Lit(s.vtree.Var(leaf)))
+}
+
+// decide answers the requests for a leaf, and frees them. Being distinct, they are distinct nodes.
+func (s *simulation) decide(leaf int, requests *column.Column) *column.Column {
+	defer s.Free(requests)
+	answers, first := s.New(), s.nodes.Len()
+	s.Append(column.Over(func(t *column.Task) {
+		label := s.label(leaf)
+		for t.Next() {
+			t.Out.Add(uint64(first + t.Index()))
+			t.More[0].Add(label, t.Row(0)[1], t.Row(0)[2])
+		}
+	}, requests), answers, s.nodes)
+	return answers
+}
+
+// disjoin turns rows of alternatives into answers.
+func (s *simulation) disjoin(alternatives *column.Column) *column.Column {
+	if alternatives.Words() == alternatives.Len() {
+		return alternatives
+	}
+	defer s.Free(alternatives)
+	return graph.AddLevel(s.Job, s.nodes, column.Over(func(t *column.Task) {
+		node := column.Row{graph.Label(diagram.Or, 0)}
+		for t.Next() {
+			node = append(node[:1], t.Row(0)...)
+			slices.Sort(node[1:])
+			if children := slices.Compact(node[1:]); len(children) == 1 {
+				t.Out.Put(children[0])
+			} else {
+				t.Out.Key(node[:1+len(children)]...)
+			}
+			t.Out.End()
+		}
+	}, alternatives))
+}
