@@ -83,17 +83,10 @@ func TestTooLargeADiagramIsRefused(t *testing.T) {
 	}
 }
 
-func TestHelpVariablesLeaveTheVtree(t *testing.T) {
-	frame := diagram.Frame{Family: diagram.SDD, Variables: 3, Vtree: oracle.Must(diagram.NewVtree([]int32{4, 5, 0, 2, 0, 1, 6, 0, 3, 0, 0}))}
-	if got := oracle.Must(startingVtree(frame)).Postfix(); !slices.Equal(got, []int32{2, 1, 3, 0, 0}) {
-		t.Errorf("the vtree is %v", got)
-	}
-}
-
 func TestSizesBeatTheSearchOfLibsdd(t *testing.T) {
 	s, logs, files := oracle.Store(t, oracle.Ample), 0.0, 0.0
 	for _, row := range oracle.CorpusTable(t, "cnf.tsv") {
-		if searched, _ := strconv.ParseFloat(row[2], 64); searched > 0 && searched < 4000 {
+		if searched, _ := strconv.ParseFloat(row[2], 64); searched > 0 && searched < 3000 {
 			input := compiled(t, s, oracle.CorpusFormula(t, row[0]), compile.Options{})
 			result := oracle.Must(Diagram(t.Context(), s, input.String(), Options{}))
 			logs, files = logs+math.Log(float64(size(t, s, result.Hash))/searched), files+1

@@ -60,7 +60,7 @@ func advance(j *column.Job, g *graph.Graph, schedule *resident.Schedule) *graph.
 }
 
 func search(j *column.Job, g *graph.Graph, schedule resident.Schedule, limits resident.Limits, nodes *column.Column) (r round, err error) {
-	vtree, err := startingVtree(g.Frame)
+	vtree, err := resident.VtreeOf(g.Frame)
 	if err != nil {
 		return r, err
 	}
@@ -78,27 +78,4 @@ func search(j *column.Job, g *graph.Graph, schedule resident.Schedule, limits re
 	r = round{Schedule: schedule, Vtree: task.Postfix(m.Vtree())}
 	r.Root, err = m.Append(j, nodes, root, schedule.Linear)
 	return r, err
-}
-
-// startingVtree returns the vtree of an order, or that of an SDD without its help variables.
-func startingVtree(f diagram.Frame) (*diagram.Vtree, error) {
-	if f.Family != diagram.SDD {
-		return diagram.RightLinearVtree(f.Order)
-	}
-	var (
-		postfix []int32
-		kept    []bool // for each finished subtree: whether anything of it remains
-	)
-	for _, v := range f.Vtree.Postfix() {
-		keep := int(v) <= f.Variables
-		if top := len(kept) - 2; v == 0 {
-			keep, kept = kept[top] && kept[top+1], append(kept[:top], kept[top] || kept[top+1])
-		} else {
-			kept = append(kept, keep)
-		}
-		if keep {
-			postfix = append(postfix, v)
-		}
-	}
-	return diagram.NewVtree(postfix)
 }

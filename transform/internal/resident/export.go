@@ -63,44 +63,59 @@ func (m *Manager) Size(root Node) (size, nodes int64, err error) {
 //
 // A record's children are valid only until yield returns, and yield must not use the manager.
 // [ErrFull] comes before the first record or not at all.
-func (m *Manager) Export(root Node, yield func(diagram.Record) error) (uint64, error) {
+func (m *Manager) Export(root Node, yield func(diagram.Record) error) (id uint64, err error) {
 	var (
-		found, ids []Node
-		children   []uint64
+		found    numbering
+		children []uint64
 	)
-	defer release(&m.budget, &found)
-	defer release(&m.budget, &ids)
+	defer release(&m.budget, (*[]Node)(&found))
 	defer release(&m.budget, &children)
-	id, err := m.compute(func() Node {
-		m.reach(root, &m.budget, &found)
+	_, err = m.compute(func() Node {
+		m.reach(root, &m.budget, (*[]Node)(&found))
 		m.sortByLevel(found)
-		ids = allocate[Node](&m.budget, 2*len(m.cells))
-		ids[True] = True
 		widest := 0
-		for i, f := range found {
-			ids[f], widest = Node(i+2), max(widest, len(m.elements(f.index())))
+		for i, f := range slices.Backward(found) {
+			m.cells[f.index()].hash, widest = uint32(i), max(widest, len(m.elements(f.index())))
 		}
+		defer func() {
+			for _, f := range found {
+				m.cells[f.index()].hash = hashElements(m.elements(f.index()))
+			}
+		}()
 		children = allocate[uint64](&m.budget, 2*widest)
 		for _, f := range found {
 			m.spend(1)
-			if err := yield(m.record(f, ids, children[:0])); err != nil {
+			if err := yield(m.record(f, found, children[:0])); err != nil {
 				panic(abort{err})
 			}
 		}
-		return ids[root]
+		id = found.id(m, root)
+		return root
 	}, root)
-	return uint64(id), err
+	return id, err
 }
 
-func (m *Manager) record(f Node, ids []Node, children []uint64) diagram.Record {
+// A numbering lists the nodes being exported, each cell before its negation. A cell's hash holds its
+// first place in the list meanwhile, so a small export costs little in a large manager.
+type numbering []Node
+
+func (n numbering) id(m *Manager, f Node) uint64 {
+	if f <= True {
+		return uint64(f)
+	}
+	i := m.cells[f.index()].hash
+	return 2 + uint64(i) + uint64(n[i]^f)
+}
+
+func (m *Manager) record(f Node, found numbering, children []uint64) diagram.Record {
 	v := m.level(f)
 	if isLeaf(v) {
 		sign := 1 - 2*diagram.Lit(f&1)
-		return diagram.Record{ID: uint64(ids[f]), Op: diagram.Literal, Label: sign * diagram.Lit(f.index())}
+		return diagram.Record{ID: found.id(m, f), Op: diagram.Literal, Label: sign * diagram.Lit(f.index())}
 	}
 	for _, e := range m.elements(f.index()) {
-		children = append(children, uint64(ids[e.prime()]), uint64(ids[e.sub()^f&1]))
+		children = append(children, found.id(m, e.prime()), found.id(m, e.sub()^f&1))
 	}
 	label := diagram.Lit(m.vtree.Split(int(v)))
-	return diagram.Record{ID: uint64(ids[f]), Op: diagram.Partition, Label: label, Children: children}
+	return diagram.Record{ID: found.id(m, f), Op: diagram.Partition, Label: label, Children: children}
 }

@@ -1,8 +1,6 @@
 package resident
 
 import (
-	"iter"
-
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
@@ -12,13 +10,17 @@ import (
 const batchWords = 1 << 12
 
 // LoadRows returns the function of a diagram in the form of package graph, whatever its kind and
-// structure. The rows start with the constants and end with the root. Partitions are believed.
-func (m *Manager) LoadRows(rows iter.Seq[column.Row], root uint64) (Node, error) {
+// structure. Next gives the rows in turn, from the constants to the root. Partitions are believed.
+func (m *Manager) LoadRows(next func() (column.Row, error), root uint64) (Node, error) {
 	var nodes, children []Node
 	defer release(&m.budget, &nodes)
 	defer release(&m.budget, &children)
 	return m.compute(func() Node {
-		for row := range rows {
+		for uint64(len(nodes)) <= root {
+			row, err := next()
+			if err != nil {
+				panic(abort{err})
+			}
 			children = children[:0]
 			for _, child := range row[1:] {
 				children = extend(&m.budget, children, nodes[child])
@@ -47,10 +49,11 @@ func (m *Manager) loadRow(row column.Row, children []Node) (f Node) {
 func (m *Manager) Load(g *graph.Graph) (Node, error) {
 	r := g.Nodes.Reader()
 	defer r.Close()
-	return m.LoadRows(func(yield func(column.Row) bool) {
-		for i := 0; i < g.Nodes.Len() && yield(r.Row(uint64(i))); i++ {
-			r.Trim()
-		}
+	var read uint64
+	return m.LoadRows(func() (column.Row, error) {
+		r.Trim()
+		read++
+		return r.Row(read - 1), nil
 	}, g.Root)
 }
 
@@ -106,16 +109,6 @@ func (m *Manager) Append(j *column.Job, nodes *column.Column, root Node, obdd bo
 		flush()
 	}
 	return id, err
-}
-
-// Form returns the frame and the traits of what [Manager.ExportRows] yields on a vtree.
-func Form(vtree *diagram.Vtree, obdd bool) (diagram.Frame, diagram.Traits) {
-	traits := diagram.Traits{Decomposable: true, Deterministic: true, Canonical: true}
-	if !obdd {
-		return diagram.Frame{Family: diagram.SDD, Variables: vtree.Variables(), Vtree: vtree}, traits
-	}
-	traits.Layers = 1
-	return diagram.Frame{Family: diagram.BranchingProgram, Variables: vtree.Variables(), Order: vtree.Order()}, traits
 }
 
 // MinLease is the memory that any job can spare.
