@@ -1,0 +1,178 @@
+package builder
+
+import (
+	"bufio"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"sync"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+)
+
+const (
+	// segmentBytes is the size from which a scratch file takes no further diagram.
+	segmentBytes = 32 << 20
+	bufferBytes  = 1 << 16
+)
+
+// A spool keeps diagrams in scratch files, each of which goes when no term has a diagram in it.
+type spool struct {
+	dir     string
+	current *segment
+	out     *bufio.Writer
+	closers []func()
+}
+
+type segment struct {
+	file *os.File
+	size int64
+}
+
+// An extent is a diagram in a segment: the rows of package graph, each its length and its words, as
+// varints.
+type extent struct {
+	segment       *segment
+	offset, bytes int64
+	rows, words   int64
+	root          uint64
+	frame         diagram.Frame
+	traits        diagram.Traits
+}
+
+func scratchError(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%w: in the builder's scratch file: %w", storage.ErrStore, err)
+}
+
+func (s *spool) open() error {
+	if len(s.closers) > 0 {
+		runtime.GC() // so that dead segments go before the disk is asked for more
+	}
+	_ = os.MkdirAll(s.dir, 0o777)
+	file, err := os.CreateTemp(s.dir, "strata-*.tmp")
+	if err != nil { // a store on read-only media
+		if file, err = os.CreateTemp("", "strata-*.tmp"); err != nil {
+			return scratchError(err)
+		}
+	}
+	removed := os.Remove(file.Name()) == nil // where an open file can be removed, a kill leaves nothing
+	closer := sync.OnceFunc(func() {
+		if _ = file.Close(); !removed {
+			_ = os.Remove(file.Name())
+		}
+	})
+	s.current, s.closers = &segment{file: file}, append(s.closers, closer)
+	runtime.AddCleanup(s.current, func(closer func()) { closer() }, closer)
+	return nil
+}
+
+func (s *spool) close() {
+	for _, closer := range s.closers {
+		closer()
+	}
+	*s = spool{}
+}
+
+// write keeps the rows that fill adds; fill returns the root.
+func (s *spool) write(frame diagram.Frame, traits diagram.Traits, fill func(add func(column.Row) error) (uint64, error)) (_ *extent, err error) {
+	if s.current == nil {
+		if err := s.open(); err != nil {
+			return nil, err
+		}
+		s.out = bufio.NewWriterSize(nil, bufferBytes)
+	}
+	e := &extent{segment: s.current, offset: s.current.size, frame: frame, traits: traits}
+	s.out.Reset(io.NewOffsetWriter(e.segment.file, e.offset))
+	e.root, err = fill(func(row column.Row) error {
+		data := binary.AppendUvarint(s.out.AvailableBuffer(), uint64(len(row)))
+		for _, word := range row {
+			data = binary.AppendUvarint(data, word)
+		}
+		e.rows, e.words, e.bytes = e.rows+1, e.words+int64(len(row)), e.bytes+int64(len(data))
+		_, err := s.out.Write(data)
+		return scratchError(err)
+	})
+	if err == nil {
+		err = scratchError(s.out.Flush())
+	}
+	if err != nil {
+		return nil, err
+	}
+	if s.current.size += e.bytes; s.current.size >= segmentBytes {
+		s.current = nil
+	}
+	return e, nil
+}
+
+func (s *spool) writeGraph(j *column.Job, g *graph.Graph) *extent {
+	e, err := s.write(g.Frame, g.Traits, func(add func(column.Row) error) (uint64, error) {
+		j.Drain(column.Over(column.Copy, g.Nodes), func(t *column.Task) {
+			for i := range t.Out.Len() {
+				j.Fail(add(t.Out.Row(i)))
+			}
+		})
+		return g.Root, nil
+	})
+	j.Fail(err)
+	return e
+}
+
+// ReadAt keeps the segment from being cleaned up meanwhile.
+func (s *segment) ReadAt(p []byte, offset int64) (int, error) {
+	defer runtime.KeepAlive(s)
+	return s.file.ReadAt(p, offset)
+}
+
+func (e *extent) data() io.Reader { return io.NewSectionReader(e.segment, e.offset, e.bytes) }
+
+// A scanner reads the rows of an extent.
+type scanner struct {
+	in   *bufio.Reader
+	left int64
+	row  column.Row
+	err  error
+}
+
+func (e *extent) scan() *scanner {
+	return &scanner{in: bufio.NewReaderSize(e.data(), int(min(e.bytes, bufferBytes))), left: e.rows}
+}
+
+func (s *scanner) next() bool {
+	if s.left == 0 || s.err != nil {
+		return false
+	}
+	length, err := binary.ReadUvarint(s.in)
+	for s.row = s.row[:0]; err == nil && uint64(len(s.row)) < length; {
+		var word uint64
+		word, err = binary.ReadUvarint(s.in)
+		s.row = append(s.row, word)
+	}
+	s.left, s.err = s.left-1, scratchError(err)
+	return err == nil
+}
+
+// load brings the diagram into a manager.
+func (e *extent) load(m *manager) (node, error) {
+	s := e.scan()
+	return m.LoadRows(func() (column.Row, error) { s.next(); return s.row, s.err }, e.root)
+}
+
+// copyTo appends the rows to an empty column, within one step.
+func (e *extent) copyTo(j *column.Job, nodes *column.Column) {
+	s := e.scan()
+	j.Produce(nil, func(out []column.Rows) bool {
+		for words := 0; words < bufferBytes/8 && s.next(); words += len(s.row) {
+			out[0].Add(s.row...)
+		}
+		j.Fail(s.err)
+		return s.left > 0
+	}, nodes)
+}

@@ -1,0 +1,106 @@
+package builder
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/zeebo/blake3"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/combine"
+	"github.com/strata-dd/strata/transform/internal/resident"
+	"github.com/strata-dd/strata/transform/internal/task"
+)
+
+// params identify the job that publishes a function. The rows themselves come from the program.
+type params struct {
+	Vtree  task.Ints[int32]
+	OBDD   bool
+	Digest []byte // of the rows
+	Root   uint64
+
+	source *term // nil in a job that is resumed by its ID
+}
+
+var publish = task.Define("build", func(w *storage.Work, p *params) *graph.Graph {
+	if p.source != nil {
+		p.source.owner.reserve(w.Job)
+	}
+	nodes := w.New()
+	w.Remember(func() []uint64 {
+		if p.source == nil {
+			w.Failf("this job stores a diagram that a program built, and only that program has its nodes; run it again")
+		}
+		p.source.onDisk.copyTo(w.Job, nodes)
+		return nil
+	}, nodes)
+	vtree, err := diagram.NewVtree(p.Vtree)
+	w.Fail(err)
+	frame, traits := resident.Form(vtree, p.OBDD)
+	return graph.New(w.Job, nodes, p.Root, frame, traits)
+})
+
+// Store puts f into the store, under a name unless that is empty. The hash is the one that compiling
+// any formula for f gives on the same vtree or order. The function stays usable.
+func (b *Builder) Store(ctx context.Context, f Func, name string) (storage.Result, error) {
+	if err := b.Force(ctx, f); err != nil {
+		return storage.Result{}, err
+	}
+	if err := b.save(ctx, f.term); err != nil {
+		return storage.Result{}, err
+	}
+	digest := blake3.New()
+	if _, err := io.Copy(digest, f.onDisk.data()); err != nil {
+		return storage.Result{}, scratchError(err)
+	}
+	p := &params{Vtree: task.Postfix(b.memory.Vtree()), OBDD: b.obdd(), Digest: digest.Sum(nil), Root: f.onDisk.root, source: f.term}
+	return publish.Run(ctx, b.store, p, storage.Recipe{
+		Summary: fmt.Sprintf("store a function of %d variables that a program built", b.Variables()),
+		Name:    name, VariableNames: b.names,
+	})
+}
+
+// Load returns the function of a stored diagram with as many variables as the builder. One of another
+// kind, vtree or order is converted, which can make it exponentially larger. The builder keeps a copy,
+// so the diagram may be removed afterwards.
+func (b *Builder) Load(ctx context.Context, ref string) (Func, error) {
+	if b.memory == nil {
+		return Func{}, errClosed
+	}
+	f := Func{&term{owner: b}}
+	err := b.store.View(ctx, func(v *storage.View) {
+		b.reserve(v.Job)
+		g, _ := v.Graph(ref)
+		if g.Scope != nil {
+			v.Failf("%s is the address of a node; a builder loads a diagram by its name or hash", ref)
+		} else if g.Variables != b.Variables() {
+			v.Failf("%s has %d variables, and the builder %d", ref, g.Variables, b.Variables())
+		}
+		f.onDisk = b.spool.writeGraph(v.Job, g)
+	})
+	if err != nil {
+		return Func{}, err
+	}
+	if e := f.onDisk; e.traits.Canonical && e.frame.Family == b.frame.Family &&
+		e.frame.Vtree.Equal(b.frame.Vtree) && slices.Equal(e.frame.Order, b.frame.Order) {
+		e.frame = b.frame // so that all loaded diagrams share one vtree
+		return f, nil
+	}
+	f = b.apply(&operation{small: alreadyConverted, large: b.convert}, f)
+	return f, b.Force(ctx, f)
+}
+
+// alreadyConverted is the identity: a diagram takes the manager's vtree as it comes into memory.
+func alreadyConverted(_ *manager, f []node) (node, error) { return f[0], nil }
+
+func (b *Builder) convert(j *column.Job, g []*graph.Graph) *graph.Graph {
+	if b.obdd() {
+		return combine.ToOrder(j, g[0], b.frame.Order)
+	}
+	return combine.ToVtree(j, g[0], b.frame.Vtree)
+}
