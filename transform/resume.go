@@ -9,6 +9,7 @@ import (
 	_ "github.com/strata-dd/strata/transform/builder"
 	_ "github.com/strata-dd/strata/transform/compile" // each of these defines its operations
 	_ "github.com/strata-dd/strata/transform/exchange"
+	_ "github.com/strata-dd/strata/transform/generate"
 	"github.com/strata-dd/strata/transform/internal/task"
 	_ "github.com/strata-dd/strata/transform/minimize"
 )
