@@ -5,7 +5,7 @@ import "github.com/strata-dd/strata/diagram"
 // The low bits of a record's id say what its high bits number.
 const (
 	d4Node    = iota // a node of the file
-	d4Guard          // the conjunction of an arc's target and literals
+	d4Guard          // the conjunction of an arc's target and literals, by its line
 	d4Literal        // a literal
 	d4TagBits = 2
 )
@@ -16,11 +16,9 @@ type d4Reader struct {
 	*Reader
 	started  bool // Open has moved to the first line, so the first record must not move again
 	seen     marks
-	guards   uint64
 	from, to uint64
 	literals []diagram.Lit // of the pending arc
 	given    int           // how many of them have a record
-	pending  bool
 }
 
 func d4Op(letter byte) diagram.Op {
@@ -54,7 +52,7 @@ func (d *d4Reader) nodeID() uint64 {
 
 func (d *d4Reader) next(record *diagram.Record) bool {
 	s := d.s
-	if !d.pending {
+	if !d.midline {
 		if d.started && !s.DataLine() {
 			return false
 		}
@@ -72,14 +70,14 @@ func (d *d4Reader) next(record *diagram.Record) bool {
 	}
 	record.Children = append(record.Children, d.to)
 	if len(d.literals) == 0 {
-		record.ID, record.Op, d.pending = d.from, Arc, false
+		record.ID, record.Op, d.midline = d.from, Arc, false
 		return true
 	}
-	record.ID, record.Op = d.guards<<d4TagBits|d4Guard, diagram.And
+	record.ID, record.Op = uint64(s.LineNumber())<<d4TagBits|d4Guard, diagram.And
 	for _, l := range d.literals {
 		record.Children = append(record.Children, literalID(l))
 	}
-	d.guards, d.to, d.literals = d.guards+1, record.ID, d.literals[:0]
+	d.to, d.literals = record.ID, d.literals[:0]
 	return true
 }
 
@@ -97,7 +95,7 @@ func (d *d4Reader) node(record *diagram.Record) {
 
 func (d *d4Reader) arc() {
 	s := d.s
-	d.from, d.to, d.given, d.pending = d.nodeID(), d.nodeID(), 0, true
+	d.from, d.to, d.given, d.midline = d.nodeID(), d.nodeID(), 0, true
 	if d.from == d.to {
 		s.Fail("the arc leads from a node to itself, which makes a cycle")
 	}

@@ -75,7 +75,7 @@ func (d *dddmpReader) next(record *diagram.Record) bool {
 		}
 		d.node()
 	}
-	record.ID, record.Label = d.plain.ID|complement, d.plain.Label
+	record.ID, record.Label, d.midline = d.plain.ID|complement, d.plain.Label, complement == 0
 	switch {
 	case d.plain.Op == diagram.Decision:
 		record.Op, record.Children = diagram.Decision, append(record.Children, d.low^complement, d.high^complement)

@@ -12,16 +12,17 @@ type Format uint8
 
 // The formats.
 const (
-	SDD   Format = iota + 1 // libsdd's .sdd, which goes with a .vtree
-	C2D                     // the .nnf of c2d, miniC2D and dsharp
-	D4                      // the .nnf of d4; read only
-	BP                      // Strata's .bp
-	DDDMP                   // the text format of CUDD, dd and OxiDD
+	SDD    Format = iota + 1 // libsdd's .sdd, which goes with a .vtree
+	C2D                      // the .nnf of c2d, miniC2D and dsharp
+	D4                       // the .nnf of d4; read only
+	BP                       // Strata's .bp
+	DDDMP                    // the text format of CUDD, dd and OxiDD
+	Bundle                   // Strata's binary file for one diagram of any kind
 )
 
 // String returns the format's name.
 func (f Format) String() string {
-	names := [...]string{SDD: "sdd", C2D: "c2d nnf", D4: "d4 nnf", BP: "bp", DDDMP: "dddmp"}
+	names := [...]string{SDD: "sdd", C2D: "c2d nnf", D4: "d4 nnf", BP: "bp", DDDMP: "dddmp", Bundle: "bundle"}
 	if f == 0 || int(f) >= len(names) {
 		return fmt.Sprintf("format(%d)", uint8(f))
 	}

@@ -1,6 +1,7 @@
 package format
 
 import (
+	"bytes"
 	"io"
 	"unicode"
 
@@ -39,6 +40,8 @@ type Reader struct {
 	//
 	// In the other formats each node is one record, and a sound file has children first.
 	Additive bool
+	// Manifest is set for a bundle.
+	Manifest Manifest
 
 	s        *text.Scanner
 	parse    func(*diagram.Record) bool // false at the end of the file
@@ -47,6 +50,7 @@ type Reader struct {
 	roots    []Root
 	warnings []string
 	done     bool
+	midline  bool // the line in hand has further records to give
 }
 
 // Open tells a file's format by its content and reads its header. The name is for messages.
@@ -56,6 +60,19 @@ func Open(in io.Reader, name string, options Options) (*Reader, error) {
 	if options.Variables < 0 || options.Variables > diagram.MaxVariables {
 		s.FailAt(0, "the number of variables must lie in 0..%d, but is %d", diagram.MaxVariables, options.Variables)
 	}
+	if bytes.HasPrefix(s.Ahead(len(bundleMagic)), []byte(bundleMagic)) {
+		r.openBundle(options)
+	} else {
+		r.openText(options)
+	}
+	if s.Err() != nil {
+		return nil, s.Err()
+	}
+	return r, nil
+}
+
+func (r *Reader) openText(options Options) {
+	s := r.s
 	found := s.DataLine()
 	switch word := s.PeekWord(); {
 	case !found:
@@ -66,12 +83,6 @@ func Open(in io.Reader, name string, options Options) (*Reader, error) {
 	case len(word) == 1 && d4Op(s.Peek()) != Arc:
 		r.openD4(options)
 	case s.Accept("sdd"):
-		if options.Vtree == nil && options.FindVtree != nil {
-			var err error
-			if options.Vtree, err = options.FindVtree(); err != nil {
-				return nil, err
-			}
-		}
 		r.openSDD(options)
 	case s.Accept("nnf"):
 		r.openC2D(options)
@@ -84,10 +95,6 @@ func Open(in io.Reader, name string, options Options) (*Reader, error) {
 	default:
 		s.Fail(`expected a diagram's first line ("sdd", "nnf", "bp", ".ver" or d4's "o 1 0"), found %s; remove any text before the header`, text.Quote(s.Word()))
 	}
-	if s.Err() != nil {
-		return nil, s.Err()
-	}
-	return r, nil
 }
 
 // Next reads the next record, reusing the memory of record.Children. It returns io.EOF once the

@@ -10,6 +10,12 @@ func (r *Reader) openSDD(options Options) {
 	s, vtree := r.s, options.Vtree
 	declared, header := uint64(s.Count("nodes", maxID)), s.LineNumber()
 	s.End()
+	if vtree == nil && options.FindVtree != nil && s.Err() == nil {
+		var err error
+		if vtree, err = options.FindVtree(); err != nil {
+			s.FailWith(err)
+		}
+	}
 	if vtree == nil {
 		s.FailAt(0, "an .sdd file needs its vtree; give the .vtree file with --vtree")
 		return

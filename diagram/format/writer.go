@@ -18,12 +18,16 @@ type Header struct {
 	// Edges is the number of children of all records together. Only C2D needs it.
 	Edges uint64
 
+	// Names names some or all of the variables, in a bundle and in DDDMP. There they are changed as
+	// far as CUDD needs it.
+	Names map[int]string
+	// Manifest is for a bundle.
+	Manifest Manifest
+
 	// The rest is for DDDMP alone.
 
 	// Roots lists one root or more.
 	Roots []DDDMPRoot
-	// Names names some or all of the variables. Names are changed as far as CUDD needs it.
-	Names map[int]string
 	// Support lists at least the variables in use; nil means all. CUDD loads up to 65,534, but the
 	// file keeps the place in the order only of those listed.
 	Support []int
@@ -40,6 +44,8 @@ type Header struct {
 //     whose records may be left out. The records may be those of a plain OBDD, and any child or
 //     root may carry [Complement]. The writer moves complements to where CUDD allows them, for
 //     which it keeps one bit a node.
+//   - Bundle: any ops, under the ids 0, 1, 2, ... in order. The first two are false and true, except
+//     that false as the root stands alone.
 type Writer struct {
 	format       Format
 	header       Header
@@ -78,6 +84,8 @@ func NewWriter(out io.Writer, format Format, header Header) (*Writer, error) {
 		w.startBP()
 	case DDDMP:
 		err = w.startDDDMP()
+	case Bundle:
+		err = w.startBundle(out)
 	default:
 		err = fmt.Errorf("the %s format cannot be written", format)
 	}

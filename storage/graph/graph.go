@@ -48,6 +48,8 @@ type Graph struct {
 	// Scope is nil, except in the diagram below a node address. There it lists, in ascending order,
 	// the variables that occur, and answers range over those alone.
 	Scope []int32
+	// Unmerged says that a graph is Canonical only once the store has merged its duplicate nodes.
+	Unmerged bool
 
 	layout sweep.Layout
 }

@@ -22,7 +22,7 @@ func (im *importer) attachArcs() {
 			t.Out.Add(record[labelWord:]...)
 		}
 	}, im.records))
-	im.Free(im.records)
+	im.arcs = im.records
 	var node []uint64 // its last line, and its record so far
 	byLine := sortedBy(im.Job, column.Pass{In: []*column.Column{byNode}, Serial: true, State: &node, Kernel: func(t *column.Task) {
 		for t.Next() {
@@ -75,4 +75,15 @@ func finishNode(out *column.Rows, node []uint64) {
 		*label = graph.Label(diagram.False, 0)
 	}
 	out.Add(node...)
+}
+
+// firstArcTo returns the record of the first arc to a node.
+func (im *importer) firstArcTo(id uint64) column.Row {
+	return im.Row(im.Map(column.Over(func(t *column.Task) {
+		for t.Next() {
+			if record := t.Row(0); len(record) > childWords && record[childWords] == id {
+				t.Out.Add(record[:labelWord]...)
+			}
+		}
+	}, im.arcs)), 0)
 }

@@ -24,6 +24,8 @@ type importer struct {
 	*params
 	frame   diagram.Frame
 	records *column.Column
+	arcs    *column.Column // the records of d4's format, before they were joined
+	record  diagram.Record // the reader's buffer
 }
 
 func build(w *storage.Work, p *params) *graph.Graph {
@@ -31,13 +33,18 @@ func build(w *storage.Work, p *params) *graph.Graph {
 	w.Fail(err)
 	w.Reserve(int64(8*len(p.Order)+20*len(p.Vtree)), "the vtree or order")
 	im := &importer{Work: w, params: p, frame: frame}
-	rootID, dense := im.read()
-	if p.Format == format.D4 {
+	root, consecutive := im.read()
+	var nodes *column.Column
+	switch p.Format {
+	case format.Bundle:
+		return im.unbundle(root)
+	case format.D4:
 		im.attachArcs()
-	}
-	nodes, root := im.link(rootID, dense)
-	if p.Format == format.D4 {
+		nodes, root = im.link(root, false)
+		w.Free(im.arcs)
 		nodes, root = im.sortTopologically(nodes, root)
+	default:
+		nodes, root = im.link(root, consecutive)
 	}
 	g := graph.New(w.Job, nodes, root, frame, diagram.Traits{})
 	if p.Format == format.DDDMP {
@@ -59,7 +66,7 @@ func (im *importer) inspected(traced *graph.Graph) *graph.Graph {
 		im.refuseNode(im.Row(traced.Nodes, fault.Row), fault.Cause)
 	}
 	im.Free(traced.Nodes, im.records)
-	g.Traits = traits
+	g.Traits, g.Unmerged = traits, true
 	return g
 }
 
@@ -75,6 +82,11 @@ func (im *importer) reduced(g *graph.Graph) *graph.Graph {
 	root = im.Row(edges, root)[0]
 	im.Free(l.nodes, edges)
 	return graph.New(im.Job, nodes, root, im.frame, diagram.Traits{Decomposable: true, Deterministic: true, Canonical: true, Layers: 1})
+}
+
+// warn adds to the warnings of the file.
+func (im *importer) warn(warning string, args ...any) {
+	im.Facts[warningsFact] += "\n" + fmt.Sprintf(warning, args...)
 }
 
 // refuseNode fails the job for a fault in a node that carries its origin.

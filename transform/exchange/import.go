@@ -31,7 +31,7 @@ type ImportOptions struct {
 	// Root picks one root of a DDDMP file, by its name or else by its number from 1.
 	Root string
 	// Name, if set, is given to the result. Each of several results gets Name, a dot, and its root's
-	// name or number.
+	// name or number. By default a bundle's diagram gets the name that it had, unless that is taken.
 	Name string
 }
 
@@ -44,6 +44,7 @@ type params struct {
 	Vtree     task.Ints[int32] // in postfix form
 	Order     task.Ints[int32]
 	Root      int // from 0
+	Manifest  format.Manifest
 }
 
 var op = task.Define("import", build)
@@ -76,7 +77,7 @@ func ImportFrom(ctx context.Context, s *storage.Store, r io.Reader, name string,
 }
 
 func (o ImportOptions) run(ctx context.Context, s *storage.Store, from *source) (results []storage.Result, err error) {
-	p, jobs, err := o.plan(from)
+	p, jobs, err := o.plan(ctx, s, from)
 	if err != nil {
 		return nil, err
 	}
@@ -119,14 +120,14 @@ type rootJob struct {
 }
 
 // plan reads the header, so that its faults are refused before anything is written.
-func (o ImportOptions) plan(from *source) (*params, []rootJob, error) {
+func (o ImportOptions) plan(ctx context.Context, s *storage.Store, from *source) (*params, []rootJob, error) {
 	r, err := format.Open(from.content(), from.Name, format.Options{Vtree: o.Vtree, FindVtree: from.vtreeBeside, Variables: o.Variables})
 	if err != nil {
 		return nil, nil, err
 	}
 	p := &params{
 		Source: from, Format: r.Format, Family: r.Frame.Family, Variables: r.Frame.Variables,
-		Vtree: task.Postfix(r.Frame.Vtree), Order: task.Ints[int32](r.Frame.Order),
+		Vtree: task.Postfix(r.Frame.Vtree), Order: task.Ints[int32](r.Frame.Order), Manifest: r.Manifest,
 	}
 	recipe := storage.Recipe{Summary: "import " + from.Name, Name: o.Name, VariableNames: r.Names}
 	if r.Names == nil {
@@ -136,7 +137,10 @@ func (o ImportOptions) plan(from *source) (*params, []rootJob, error) {
 		if o.Root != "" {
 			return nil, nil, from.fault(0, "only DDDMP files have several roots; leave out --root")
 		}
-		return p, []rootJob{{Recipe: recipe}}, nil
+		if o.Name == "" {
+			recipe.Name, err = freeName(ctx, s, r.Manifest)
+		}
+		return p, []rootJob{{Recipe: recipe}}, err
 	}
 	names := rootNames(r.Roots())
 	var jobs []rootJob

@@ -5,39 +5,53 @@ import (
 	"github.com/strata-dd/strata/storage/column"
 )
 
+// rootRecord is the id of a last record, whose one child is the root.
+const rootRecord = ownID | 2
+
 // link returns a node for each record, with its origin and with rows for ids, and the root's row.
 // Except in d4's format, children must come first, which rules out cycles.
-func (im *importer) link(rootID uint64, dense bool) (nodes *column.Column, root uint64) {
+func (im *importer) link(root uint64, consecutive bool) (nodes *column.Column, rootRow uint64) {
 	im.Report("linking", 0, 0, im.records.Len())
-	const rootRecord = ownID | 2 // a last record, whose one child is the root
 	count := uint64(im.records.Len())
-	im.Add(im.records, column.Row{rootRecord, 0, arcLabel, rootID})
+	im.Add(im.records, column.Row{rootRecord, 0, arcLabel, root})
 	var rows *column.Column
-	if dense {
+	if consecutive {
 		rows = im.subtractFirstID(count)
 	} else {
 		rows = im.findIDs()
 	}
 	defer im.Free(rows)
-	nodes = im.Map(column.Over(func(t *column.Task) {
+	nodes, strays := im.New(), im.New() // a stray is a record's id and line, a child's id, and its row
+	im.Append(column.Over(func(t *column.Task) {
 		for t.Next() {
 			record, children, own := t.Row(0), t.Row(1), uint64(t.Index())
 			for i, child := range children {
-				switch id := record[childWords+i]; {
-				case child == column.Missing && record[idWord] == rootRecord:
-					im.refuse(record, "the root, %s, is not defined", im.describe(id))
-				case child == column.Missing:
-					im.refuse(record, "%s leads to %s, which is not defined", im.describe(record[idWord]), im.describe(id))
-				case child >= own && im.Format != format.D4:
-					im.refuse(record, "%s leads to %s, which is defined only later; children must come first, and form no cycle",
-						im.describe(record[idWord]), im.describe(id))
+				if (child == column.Missing || child >= own && im.Format != format.D4) && t.More[0].Len() == 0 {
+					t.More[0].Add(record[idWord], record[lineWord], record[childWords+i], child)
 				}
 			}
 			t.Out.Put(own<<originShift | record[labelWord])
 			t.Out.Add(children...)
 		}
-	}, im.records, rows))
+	}, im.records, rows), nodes, strays)
+	if strays.Len() > 0 {
+		stray := im.Row(strays, 0)
+		im.refuseChild(stray[:2], stray[2], stray[3] != column.Missing)
+	}
 	return nodes, im.Row(nodes, count)[1]
+}
+
+func (im *importer) refuseChild(record column.Row, child uint64, definedLater bool) {
+	from, to := im.describe(record[idWord]), im.describe(child)
+	switch {
+	case definedLater:
+		im.refuse(record, "%s leads to %s, which is defined only later; children must come first, and form no cycle", from, to)
+	case record[idWord] == rootRecord:
+		im.refuse(record, "the root, %s, is not defined", to)
+	case im.Format == format.D4:
+		from, record = "the arc", im.firstArcTo(child)
+	}
+	im.refuse(record, "%s leads to %s, which is not defined", from, to)
 }
 
 // subtractFirstID returns the rows of each record's children, where the ids are consecutive.

@@ -1,7 +1,6 @@
 package exchange
 
 import (
-	"errors"
 	"io"
 	"strings"
 
@@ -24,82 +23,92 @@ const (
 	ownID = 1 << 63
 	// arcLabel is the label of a [format.Arc]; no node has it.
 	arcLabel = 7
-	// batchWords is about how much is read between two looks at the clock.
-	batchWords = 8 << 10
+	// batchWords is about how much is written between two looks at the clock.
+	batchWords = 1 << 10
+)
+
+// The words of the state of reading. The reader's position follows them.
+const (
+	nextID   = iota // the last id plus one
+	idRuns          // of consecutive ids
+	rootID          // once the file has ended
+	position        // a format.Position
 )
 
 // read fills im.records: the two constants, and then the file's records. It returns the root's id,
 // and whether the ids are consecutive.
-func (im *importer) read() (root uint64, dense bool) {
+func (im *importer) read() (root uint64, consecutive bool) {
 	im.records = im.Of(
 		column.Row{ownID | graph.False, 0, graph.Label(diagram.False, 0)},
 		column.Row{ownID | graph.True, 0, graph.Label(diagram.True, 0)})
 	var (
 		r         *format.Reader
 		unchanged func() error
-		record    diagram.Record
-		warnings  = im.New()
+		warnings  = im.New() // one row, of their bytes
+		state     = make([]uint64, position+len(format.Position{}))
 	)
-	const records, lastID, gaps, rootID = 0, 1, 2, 3
-	state := make([]uint64, 4)
+	state[nextID] = ownID
 	im.Produce(&state, func(out []column.Rows) bool {
 		if r == nil {
-			r, unchanged = im.open()
-			for range state[records] {
-				im.Fail(r.Next(&record))
-			}
+			r, unchanged = im.open(format.Position(state[position:]))
 		}
-		im.Report("reading", 0, 0, int(state[records]))
-		for words := 0; words < batchWords; words += childWords + len(record.Children) {
-			if err := r.Next(&record); errors.Is(err, io.EOF) && !isInputError(err) {
-				im.Fail(unchanged())
-				state[rootID] = r.Roots()[im.Root].ID
-				for _, c := range []byte(strings.Join(r.Warnings(), "\n")) {
-					out[1].Put(uint64(c))
-				}
-				out[1].End()
-				return false
-			} else if err != nil {
-				im.Fail(err)
-			}
-			if state[records] > 0 && record.ID != state[lastID]+1 {
-				state[gaps]++
-			}
-			state[records], state[lastID] = state[records]+1, record.ID
-			put(&out[0], &record)
+		if im.Report("reading", 0, 0, im.records.Len()); im.readBatch(r, &out[0], state) {
+			return true
 		}
-		return true
+		im.Fail(unchanged())
+		state[rootID] = r.Roots()[im.Root].ID
+		for _, c := range []byte(strings.Join(r.Warnings(), "\n")) {
+			out[1].Put(uint64(c))
+		}
+		out[1].End()
+		return false
 	}, im.records, warnings)
 	var text []byte
 	for _, c := range im.Row(warnings, 0) {
 		text = append(text, byte(c))
 	}
 	im.Facts[warningsFact] = string(text)
-	return state[rootID], state[gaps] == 0 && im.Format != format.D4
+	return state[rootID], state[idRuns] == 1
 }
 
-func isInputError(err error) bool {
-	_, ok := errors.AsType[*diagram.InputError](err)
-	return ok
-}
-
-func (im *importer) open() (r *format.Reader, unchanged func() error) {
+func (im *importer) open(at format.Position) (r *format.Reader, unchanged func() error) {
 	if im.Source.file == nil {
 		im.Failf("the job had not read all of %s, which is no longer there; run the import again", im.Source.Name)
 	}
 	content, unchanged := im.Source.checked(im.Context())
 	r, err := format.Open(content, im.Source.Name, format.Options{Vtree: im.frame.Vtree, Variables: im.Variables})
 	im.Fail(err)
+	im.Fail(r.Skip(at))
 	return r, unchanged
 }
 
-func put(out *column.Rows, record *diagram.Record) {
-	out.Put(record.ID)
-	out.Put(uint64(record.Line))
-	if record.Op == format.Arc {
-		out.Put(arcLabel)
-	} else {
-		out.Put(graph.Label(record.Op, record.Label))
+// readBatch reads some records, up to a place from which a resumed job can go on. It returns false at
+// the end of the file.
+func (im *importer) readBatch(r *format.Reader, out *column.Rows, state []uint64) bool {
+	record := &im.record
+	for words := 0; ; words += childWords + len(record.Children) {
+		if words >= batchWords {
+			if at, ok := r.Position(); ok {
+				copy(state[position:], at[:])
+				return true
+			}
+		}
+		err := r.Next(record)
+		if err == io.EOF { //nolint:errorlint // an error that wraps io.EOF is a failure
+			return false
+		}
+		if im.Fail(err); len(record.Children) > batchWords { // later passes hold a few copies of it
+			im.Reserve(64*int64(len(record.Children)), "a node with very many children")()
+		}
+		if record.ID != state[nextID] {
+			state[idRuns]++
+		}
+		state[nextID] = record.ID + 1
+		label := graph.Label(record.Op, record.Label)
+		if record.Op == format.Arc {
+			label = arcLabel
+		}
+		out.PutAll(column.Row{record.ID, uint64(record.Line), label})
+		out.Add(record.Children...)
 	}
-	out.Add(record.Children...)
 }

@@ -1,10 +1,6 @@
 package exchange
 
-import (
-	"sync/atomic"
-
-	"github.com/strata-dd/strata/storage/column"
-)
+import "github.com/strata-dd/strata/storage/column"
 
 // sortTopologically puts children before parents, and refuses a cycle. It searches depth-first, with
 // two bits a node, from the end of the column at which most arcs arrive: where a file has its root
@@ -22,10 +18,10 @@ func (im *importer) sortTopologically(nodes *column.Column, root uint64) (*colum
 			}
 		}
 		t.Keys = append(t.Keys, n)
-	}}, func(t *column.Task) { atomic.AddUint64(&forward[0], t.Keys[0]) })
+	}}, func(t *column.Task) { forward[0] += t.Keys[0] })
 	finished := im.New()
 	im.Remember(func() []uint64 {
-		// In a file with its root last, at most one arc of a node leads forward: that in its last line.
+		// Where children come first, only the arc in a node's last line can still lead forward.
 		im.search(nodes, finished, forward[0] > uint64(nodes.Len())/2)
 		return nil
 	}, finished)

@@ -25,6 +25,7 @@ type Scanner struct {
 	in       io.Reader
 	buf      []byte // what has been read; the cursor is at pos
 	pos      int
+	before   int64 // bytes that have left buf
 	eof      bool
 	line     int // of the cursor; 0 before the first call of Line
 	lastLine int // the last that was not blank
@@ -56,6 +57,7 @@ func (s *Scanner) fill() bool {
 	if s.eof {
 		return false
 	}
+	s.before += int64(s.pos)
 	kept := copy(s.buf, s.buf[s.pos:])
 	s.buf, s.pos = s.buf[:kept], 0
 	if kept == cap(s.buf) {
@@ -152,6 +154,28 @@ func (s *Scanner) Word() []byte {
 	return s.buf[s.pos-n : s.pos]
 }
 
+// Offset returns how many bytes of the decoded text lie before the cursor.
+func (s *Scanner) Offset() int64 { return s.before + int64(s.pos) }
+
+// SkipTo moves the cursor forward to an offset, which lies in the given line.
+func (s *Scanner) SkipTo(offset int64, line int) {
+	for s.Offset() < offset && s.available() {
+		s.pos = int(min(offset-s.before, int64(len(s.buf))))
+	}
+	s.line, s.lastLine = line, line
+}
+
+// Ahead returns the bytes from the cursor on, for a binary format: n at least, unless the file ends.
+// They are valid until the scanner's next call, and Advance passes over them.
+func (s *Scanner) Ahead(n int) []byte {
+	for len(s.buf)-s.pos < n && s.fill() {
+	}
+	return s.buf[s.pos:]
+}
+
+// Advance moves the cursor over n of the bytes that Ahead returned.
+func (s *Scanner) Advance(n int) { s.pos = min(s.pos+n, len(s.buf)) }
+
 // LineNumber returns the number of the last line that Line moved to.
 func (s *Scanner) LineNumber() int { return s.lastLine }
 
@@ -167,6 +191,13 @@ func (s *Scanner) Fail(format string, args ...any) { s.FailAt(s.lastLine, format
 func (s *Scanner) FailAt(line int, format string, args ...any) {
 	if s.err == nil {
 		s.stop(s.Fault(line, format, args...))
+	}
+}
+
+// FailWith is Fail for an error from elsewhere.
+func (s *Scanner) FailWith(err error) {
+	if s.err == nil {
+		s.stop(err)
 	}
 }
 

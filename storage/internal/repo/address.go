@@ -115,7 +115,7 @@ func (a *Addressed) Sort(j *column.Job) {
 		return
 	}
 	j.Report("sorting addresses", 0, 0, a.Nodes.Len())
-	if a.sorted = j.Sort(a.digests); a.Canonical {
+	if a.sorted = j.Sort(a.digests); a.Canonical && !a.Unmerged {
 		return
 	}
 	first := make([]uint64, 3) // the row that opens the current group of equal digests

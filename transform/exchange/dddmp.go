@@ -1,0 +1,90 @@
+package exchange
+
+import (
+	"slices"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/diagram/format"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+)
+
+// maxCUDDSupport is the most variables that CUDD's loader takes in a file's support.
+const maxCUDDSupport = 65534
+
+// dddmp writes OBDDs as CUDD holds them: sharing their nodes, and with complement edges.
+func (e *exporter) dddmp() {
+	var header format.Header
+	all, roots := graph.NewNodes(e.Job), make([]uint64, len(e.refs))
+	for i, ref := range e.refs {
+		s := e.subject
+		if i > 0 {
+			s = subjectOf(e.View, ref)
+		}
+		if e.require(s.g.Kind() == "obdd", s, DDDMP, "obdd"); !slices.Equal(s.g.Order, e.g.Order) {
+			e.Failf("%s and %s differ in their variables or their order; first run `strata convert %[2]s --to obdd --like %[1]s`", e.ref, ref)
+		}
+		if len(header.Names) == 0 {
+			header.Names = e.VariableNames(ref)
+		}
+		header.Roots = append(header.Roots, format.DDDMPRoot{Root: format.Root{Name: s.name}})
+		roots[i] = appendGraph(e.Job, all, s.g)
+	}
+	l, _ := byFrame(e.Job, all, e.g.Frame)
+	e.Free(all)
+	nodes, edges := reduce(e.Job, l.nodes, true)
+	for i, root := range roots {
+		edge := e.Row(edges, l.row(e.Job, root))
+		header.Roots[i].ID, header.Roots[i].AllTrue = withComplement(edge[0]|edge[1]), edge[1] == 0
+	}
+	e.Free(l.nodes, l.places, edges)
+	header.Nodes, header.Support = uint64(nodes.Len()-2), e.support(nodes)
+	r := e.start(format.DDDMP, header)
+	r.next = 2
+	r.finish(column.Pass{In: []*column.Column{nodes}, From: 2, Kernel: column.Copy}, func(node column.Row) {
+		r.put(diagram.Decision, graph.Lit(node), withComplement(node[1]), node[2])
+	})
+}
+
+func withComplement(edge uint64) uint64 {
+	if edge&complemented != 0 {
+		return edge&column.RowMask | format.Complement
+	}
+	return edge
+}
+
+// appendGraph appends the inner nodes of a graph to a column of nodes, and returns the root's row.
+func appendGraph(j *column.Job, nodes *column.Column, g *graph.Graph) uint64 {
+	shift := uint64(nodes.Len() - 2)
+	moved := func(row uint64) uint64 {
+		if row <= graph.True {
+			return row
+		}
+		return row + shift
+	}
+	j.Append(column.Pass{In: []*column.Column{g.Nodes}, From: 2, Kernel: func(t *column.Task) {
+		for t.Next() {
+			node := t.Row(0)
+			t.Out.Add(node[0], moved(node[1]), moved(node[2]))
+		}
+	}}, nodes)
+	j.Free(g.Nodes)
+	return moved(g.Root)
+}
+
+// support returns the variables to list. A file gives levels only to those, so it lists all (nil),
+// unless CUDD would refuse that and a reader finds the order anyway: the others then ascend.
+func (e *exporter) support(nodes *column.Column) []int {
+	if e.g.Variables <= maxCUDDSupport {
+		return nil
+	}
+	support, listed := []int{}, make([]bool, e.g.Variables+1)
+	for _, end := range levelEnds(e.Job, nodes)[1:] {
+		v := graph.Var(e.Row(nodes, end-1))
+		support, listed[v] = append(support, v), true
+	}
+	if !slices.IsSorted(slices.DeleteFunc(slices.Clone(e.g.Order), func(v int32) bool { return listed[v] })) {
+		return nil
+	}
+	return support
+}
