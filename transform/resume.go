@@ -8,6 +8,7 @@ import (
 	"github.com/strata-dd/strata/storage"
 	_ "github.com/strata-dd/strata/transform/builder"
 	_ "github.com/strata-dd/strata/transform/compile" // each of these defines its operations
+	_ "github.com/strata-dd/strata/transform/convert"
 	_ "github.com/strata-dd/strata/transform/exchange"
 	_ "github.com/strata-dd/strata/transform/generate"
 	"github.com/strata-dd/strata/transform/internal/task"

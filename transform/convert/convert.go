@@ -1,0 +1,120 @@
+// Package convert turns a stored diagram into one of another kind, by the constructions of Bollig and
+// Buttkus, "On the Relative Succinctness of Sentential Decision Diagrams", or into the canonical form on
+// a given vtree or order.
+package convert
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/transform/internal/task"
+)
+
+// Options say what to convert to.
+type Options struct {
+	// To is the kind of the result, which may turn out to be of a narrower one. It can be left out if
+	// there is a Vtree, which then gives an SDD, or an Order, which gives an OBDD.
+	To Kind
+	// Complement refers to the negation of the input, and asks for the SDD of Simulation 1. Both must
+	// be unambiguous ∨-OBDDs on one order, or convert to such.
+	Complement string
+	// Vtree or Order asks for the canonical SDD or the reduced OBDD on it, which any kind converts to.
+	// An order gives an SDD its right-linear vtree, and a vtree gives an OBDD the order of its leaves.
+	Vtree *diagram.Vtree
+	Order diagram.Order
+	// Name, if set, is given to the result.
+	Name string
+}
+
+type params struct {
+	Input      diagram.Hash
+	Complement *diagram.Hash
+	To         Kind
+	Given      bool
+	Structure  task.Ints[int32] // if given: the vtree in postfix form, or the order
+	// Deterministic passes to the result, so a job is run anew once its input has been verified.
+	Deterministic bool
+}
+
+var op = task.Define("convert", build)
+
+// Diagram stores the function of a diagram as one of another kind, as a resumable job. It chains
+// constructions as needed. Where no route exists, the error says which do. The keys of the result's
+// facts are the constants that begin with Fact.
+func Diagram(ctx context.Context, s *storage.Store, ref string, o Options) (storage.Result, error) {
+	refs := []string{ref}
+	if o.Complement != "" {
+		refs = append(refs, o.Complement)
+	}
+	infos, names, err := task.Inputs(ctx, s, refs...)
+	if err != nil {
+		return storage.Result{}, err
+	}
+	p := &params{Input: infos[0].Hash, To: o.To, Deterministic: infos[0].Deterministic}
+	switch {
+	case o.To != "" && !slices.Contains(Kinds(), o.To):
+		err = fmt.Errorf("%q is no kind to convert to; those are %s", o.To, list(Kinds()))
+	case o.Vtree != nil || o.Order != nil:
+		err = p.onStructure(o, infos[0].Variables)
+	case o.Complement != "":
+		err = p.withComplement(refs, infos)
+	case o.To == "":
+		err = fmt.Errorf("say what to convert %s to: --to with %s; or --vtree, --order or --like", ref, list(targets(infos[0])))
+	case !reaches(infos[0], o.To):
+		err = noRoute(ref, infos[0], o.To)
+	}
+	if err != nil {
+		return storage.Result{}, err
+	}
+	return op.Run(ctx, s, p, storage.Recipe{Summary: fmt.Sprintf("convert %s to %s", ref, p.To), Name: o.Name, VariableNames: names})
+}
+
+func (p *params) onStructure(o Options, variables int) (err error) {
+	switch {
+	case o.Vtree != nil && o.Order != nil:
+		return errors.New("give a vtree or an order, not both")
+	case o.Complement != "":
+		return errors.New("the canonical form on a vtree or an order takes no complement; leave out one or the other")
+	case o.Vtree != nil && o.Vtree.Variables() != variables:
+		return fmt.Errorf("the vtree has %d variables, and the diagram %d", o.Vtree.Variables(), variables)
+	case o.Vtree != nil:
+		if o.Order = o.Vtree.Order(); p.To == "" {
+			p.To = SDD
+		}
+	case p.To == "":
+		p.To = OBDD
+	}
+	if err := o.Order.Validate(variables); err != nil {
+		return fmt.Errorf("the order does not fit the diagram: %w", err)
+	}
+	if p.Given, p.Structure = true, task.Ints[int32](o.Order); p.To.structured() {
+		if o.Vtree == nil {
+			o.Vtree, err = diagram.RightLinearVtree(o.Order)
+		}
+		p.Structure = task.Postfix(o.Vtree)
+	}
+	return err
+}
+
+func (p *params) withComplement(refs []string, infos []diagram.Info) error {
+	f, notF := infos[0], infos[1]
+	if p.Complement = &notF.Hash; p.To != "" && p.To != SDD {
+		return fmt.Errorf("a complement serves only to make an sdd, by Simulation 1; leave it out for the kind %s", p.To)
+	}
+	p.To = SDD
+	for i, info := range infos {
+		if !reaches(info, OrOBDD) {
+			return fmt.Errorf("an sdd from a complement needs two ∨-OBDDs: %w", noRoute(refs[i], info, OrOBDD))
+		}
+	}
+	if f.Variables != notF.Variables {
+		return fmt.Errorf("%s has %d variables, and its complement %s has %d", refs[0], f.Variables, refs[1], notF.Variables)
+	} else if f.Order != nil && notF.Order != nil {
+		return sameOrder(f.Order, notF.Order)
+	}
+	return nil
+}
