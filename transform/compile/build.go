@@ -47,21 +47,9 @@ func choose(j *column.Job, f *diagram.Formula, p *params) choice {
 		}
 		return flipped
 	}
-	cnf, err := plan.Simplify(j.Context(), &diagram.Formula{Variables: f.Variables, Literals: flip(f.Literals)}, p.Effort)
-	j.Poll()
-	j.Fail(err)
-	options := plan.Options{Effort: p.Effort, Threads: j.Threads()}
-	c := choice{Literals: flip(cnf.Literals)}
+	cnf := plan.Simplify(j, &diagram.Formula{Variables: f.Variables, Literals: flip(f.Literals)}, p.Effort)
 	if p.OBDD {
-		var order diagram.Order
-		order, err = plan.Order(j.Context(), cnf, options)
-		c.Structure = task.Ints[int32](order)
-	} else {
-		var vtree *diagram.Vtree
-		vtree, err = plan.Vtree(j.Context(), cnf, options)
-		c.Structure = task.Postfix(vtree)
+		return choice{flip(cnf.Literals), task.Ints[int32](plan.Order(j, cnf, p.Effort))}
 	}
-	j.Poll()
-	j.Fail(err)
-	return c
+	return choice{flip(cnf.Literals), task.Postfix(plan.Vtree(j, cnf, p.Effort))}
 }

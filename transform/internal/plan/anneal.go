@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"context"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
@@ -10,13 +11,13 @@ import (
 // the given one. Each rotation is judged by the ratio of the costs of the two clusters that it
 // changes, so that narrow parts of the tree improve along with wide ones (Kalachev, Panteleev and
 // Yung, 2021, for tensor networks).
-func anneal(h *hypergraph, order []int32, rng *rand.Rand, budget int64) []int32 {
+func anneal(ctx context.Context, h *hypergraph, order []int32, rng *rand.Rand, budget int64) []int32 {
 	d := newDtree(h, order, budget)
 	if d == nil {
 		return order
 	}
 	const hottest = bit / 2
-	for d.work < budget && len(d.children) > int(d.leaves) {
+	for d.work < budget && len(d.children) > int(d.leaves) && ctx.Err() == nil {
 		temperature := int(hottest * (budget - d.work) / budget)
 		for node := d.leaves; int(node) < len(d.children) && d.work < budget; node++ {
 			r := rng.Uint64()

@@ -1,17 +1,20 @@
 package plan
 
-import "math/rand/v2"
+import (
+	"context"
+	"math/rand/v2"
+)
 
 // dissect finds separators by nested dissection, and returns the stage of each vertex for
 // [eliminate]: the earlier its separator, the higher. The cells to be cut are the edges of h, so
 // that the spanning nets are vertices. A side gets at most the given percentage of them.
-func dissect(h *hypergraph, rng *rand.Rand, depth int8, percent int) []int8 {
+func dissect(ctx context.Context, h *hypergraph, rng *rand.Rand, depth int8, percent int) []int8 {
 	stage := make([]int8, h.vertices())
 	whole := &netlist{weight: filled(h.pins.len(), int32(1)), cells: h.edges}
 	// The depth bounds the recursion.
 	var split func(l *netlist, edges []int32, depth int8)
 	split = func(l *netlist, edges []int32, depth int8) {
-		if depth == 0 || len(edges) < 24 {
+		if depth == 0 || len(edges) < 24 || ctx.Err() != nil {
 			return
 		}
 		side := l.bisect(rng, int32(len(edges)*percent/100))

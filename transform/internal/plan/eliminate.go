@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -34,7 +35,7 @@ type elimination struct {
 // eliminate returns an order for branching: the reverse of a greedy elimination. Vertices that are
 // left when the budget runs out come first, in their natural order. Ties go by rng or, if it is
 // nil, by the natural order. It also returns the work done.
-func eliminate(h *hypergraph, rule greedy, rng *rand.Rand, budget int64) (order []int32, work int64) {
+func eliminate(ctx context.Context, h *hypergraph, rule greedy, rng *rand.Rand, budget int64) (order []int32, work int64) {
 	g := newElimination(h, rule, budget)
 	n := int32(h.vertices())
 	for v := range int32(len(g.gone)) {
@@ -50,7 +51,7 @@ func eliminate(h *hypergraph, rule greedy, rng *rand.Rand, budget int64) (order 
 	}
 	order = make([]int32, 0, n)
 	placed := make([]bool, n)
-	for !g.queue.empty() && g.work > 0 && g.room > 0 {
+	for !g.queue.empty() && g.work > 0 && g.room > 0 && ctx.Err() == nil {
 		v := g.queue.pop()
 		g.remove(v)
 		if v < n {

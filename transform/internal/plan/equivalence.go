@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"context"
 	"math/rand/v2"
 	"slices"
 
@@ -64,9 +63,9 @@ type sweeper struct {
 }
 
 // sweep merges the literals that it proves equivalent within a budget of ticks.
-func (s *simplifier) sweep(ctx context.Context, ticks int64) error {
+func (s *simplifier) sweep(ticks int64) {
 	if s.refuted {
-		return nil
+		return
 	}
 	n := len(s.variable)
 	w := sweeper{solver: sat.New(n), rng: rand.New(rand.NewPCG(1, 1)), leader: make([]int32, n), split: make([]int32, n)}
@@ -77,14 +76,12 @@ func (s *simplifier) sweep(ctx context.Context, ticks int64) error {
 	// No compiler without learning refutes what this search cannot, so it gets the most time.
 	answer := sat.Unknown
 	for answer == sat.Unknown && w.solver.Ticks < 4*ticks {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
+		s.Poll()
 		answer = w.solver.Solve(sat.Budget{Conflicts: tickSlice, Ticks: tickSlice + w.solver.Ticks/8})
 	}
 	if answer != sat.Satisfiable {
 		s.refuted = answer == sat.Unsatisfiable
-		return nil
+		return
 	}
 	w.deadline = w.solver.Ticks + ticks
 	for l := sat.Lit(0); int(l) < 2*n; l++ {
@@ -93,9 +90,7 @@ func (s *simplifier) sweep(ctx context.Context, ticks int64) error {
 		}
 	}
 	for v := int32(1); int(v) < n && w.solver.Ticks < w.deadline; v++ {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
+		s.Poll()
 		if s.alias[v] == 2*v && w.prove(v) {
 			s.merge(w.literal[v], w.literal[w.leader[v]])
 		}
@@ -105,7 +100,6 @@ func (s *simplifier) sweep(ctx context.Context, ticks int64) error {
 			s.merge(l, trueLit)
 		}
 	}
-	return nil
 }
 
 // prove reports whether v is equivalent to a smaller variable, which is then its leader.

@@ -2,62 +2,37 @@
 // decision vtree or a variable order for it.
 //
 // Every heuristic is seeded and budgeted in work, so a plan depends on the formula and the effort
-// alone.
+// alone. Effort 0 takes the best of a few cheap candidates, 1 is the default, and more trades time
+// for size. A job gives the threads and the memory, and can stop the work; planning makes no steps.
 package plan
 
 import (
-	"cmp"
-	"context"
-	"errors"
-
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
 )
 
-// Options steer the search for a vtree or an order.
-type Options struct {
-	// Effort 0 takes one cheap candidate, 1 is the default, and more trades time for size.
-	Effort int
-	// Threads is the most surveys that run at once. It does not affect the outcome.
-	Threads int
-}
-
-// check reports what stands in the way of planning for f.
-func check(ctx context.Context, f *diagram.Formula) error {
-	if f.DNF {
-		return errors.New("only a CNF can be planned for, and the formula is a DNF")
-	}
-	return cmp.Or(f.Validate(), ctx.Err())
-}
-
 // Vtree returns a decision vtree for the CNF f, over all its variables.
-func Vtree(ctx context.Context, f *diagram.Formula, o Options) (*diagram.Vtree, error) {
-	return choose(ctx, f, o, false)
+func Vtree(j *column.Job, f *diagram.Formula, effort int) *diagram.Vtree {
+	return choose(j, f, effort, false)
 }
 
 // Order returns a variable order for the OBDD of the CNF f.
-func Order(ctx context.Context, f *diagram.Formula, o Options) (diagram.Order, error) {
-	t, err := choose(ctx, f, o, true)
-	if err != nil {
-		return nil, err
-	}
-	return t.Order(), nil
+func Order(j *column.Job, f *diagram.Formula, effort int) diagram.Order {
+	return choose(j, f, effort, true).Order()
 }
 
 // choose returns a decision vtree, which is right-linear if linear is set.
-func choose(ctx context.Context, f *diagram.Formula, o Options, linear bool) (*diagram.Vtree, error) {
-	if err := check(ctx, f); err != nil {
-		return nil, err
-	}
+func choose(j *column.Job, f *diagram.Formula, effort int, linear bool) *diagram.Vtree {
+	defer reserve(j, hypergraphBytes*int64(len(f.Literals)))()
 	h := newHypergraph(f)
-	if h.vertices() == 0 {
-		return h.vtree(nil, f.Variables)
+	var postfix []int32
+	if h.vertices() > 0 {
+		s := search{Job: j, effort: effort, h: h, linear: linear}
+		postfix = s.run(f)
 	}
-	s := search{ctx: ctx, Options: o, h: h, linear: linear}
-	postfix, err := s.run(f)
-	if err != nil {
-		return nil, err
-	}
-	return h.vtree(postfix, f.Variables)
+	vtree, err := h.vtree(postfix, f.Variables)
+	j.Fail(err)
+	return vtree
 }
 
 // budget returns what an effort allows, given what the default allows.
@@ -65,5 +40,22 @@ func budget(effort int, standard int64) int64 {
 	if effort < 1 {
 		return standard / 4
 	}
-	return standard * int64(min(effort, 1<<16))
+	return standard * int64(effort)
 }
+
+// hypergraphBytes is what a hypergraph takes for each literal, at the height of its making.
+const hypergraphBytes = 24
+
+// footprint returns the bytes that one thread needs to simplify, draft for or survey a formula,
+// apart from those of the survey's states.
+func footprint(literals, variables int) int64 { return 48*int64(literals) + 256*int64(variables) }
+
+// lent is how many bytes planning may use for each that it reserves. A job keeps half of its memory
+// back for passes, and there are none until the plan is made.
+const lent = 2
+
+func reserve(j *column.Job, bytes int64) (release func()) {
+	return j.Reserve(bytes/lent, "choosing a vtree or order")
+}
+
+func spare(j *column.Job) int64 { return lent * j.Spare() }

@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/transform/internal/oracle"
 )
 
 func randomCNF(rng *rand.Rand, variables, clauses, longest int) *diagram.Formula {
@@ -50,10 +52,6 @@ func TestVtreeIsADecisionVtree(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for i := range 300 {
 		f := randomCNF(rng, i%40, rng.IntN(50), 4)
-		tree, err := Vtree(t.Context(), f, Options{Effort: i % 3})
-		if err != nil {
-			t.Fatal(err)
-		}
-		checkDecision(t, f, tree)
+		oracle.Run(t, oracle.Ample, func(j *column.Job) { checkDecision(t, f, Vtree(j, f, i%3)) })
 	}
 }

@@ -1,12 +1,14 @@
 package plan
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 )
 
 // A drafter makes one candidate: an order in which to branch on the vertices.
 type drafter struct {
+	ctx context.Context // once it has ended, any order will do
 	h   *hypergraph
 	rng *rand.Rand // nil for the plain form of a heuristic
 	// allowance is the work that a heuristic should take if it can use any amount.
@@ -34,7 +36,7 @@ var (
 func (d *drafter) pins() int64 { return int64(len(d.h.pins.items)) }
 
 func (d *drafter) eliminate(rule greedy) []int32 {
-	order, work := eliminate(d.h, rule, d.rng, 1<<26+64*d.pins())
+	order, work := eliminate(d.ctx, d.h, rule, d.rng, 1<<26+64*d.pins())
 	d.work += 3*d.pins() + work/32
 	return order
 }
@@ -59,13 +61,13 @@ func (d *drafter) coarse() []int32 {
 
 func (d *drafter) annealed() []int32 {
 	d.work += d.allowance
-	return anneal(d.h, d.minFill(), d.rng, 40*d.allowance)
+	return anneal(d.ctx, d.h, d.minFill(), d.rng, 40*d.allowance)
 }
 
 func (d *drafter) dissected() []int32 {
 	depth, rule := 1+d.rng.IntN(4), minFill
 	d.work += 8 * int64(depth) * d.pins()
-	rule.stage = dissect(d.h, d.rng, int8(depth), 55+d.rng.IntN(30))
+	rule.stage = dissect(d.ctx, d.h, d.rng, int8(depth), 55+d.rng.IntN(30))
 	return d.eliminate(rule)
 }
 
@@ -102,7 +104,7 @@ func forced(f family) family {
 	return func(d *drafter) []int32 {
 		rounds := 4 << d.rng.IntN(3)
 		d.work += int64(rounds) * d.pins()
-		order := force(d.h, f(d), rounds)
+		order := force(d.ctx, d.h, f(d), rounds)
 		if d.rng.IntN(2) == 0 {
 			slices.Reverse(order)
 		}

@@ -1,12 +1,12 @@
 package plan
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 	"sync"
 
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/topdown"
 )
 
@@ -30,11 +30,12 @@ const (
 // It goes in steps of a fixed number of attempts, each with a seed of its own, and takes in their
 // outcomes in order. So the number of threads decides only how long a step takes.
 type search struct {
-	Options
-	ctx     context.Context
-	h       *hypergraph
-	formula *diagram.Formula // over the vertices
-	linear  bool
+	*column.Job
+	effort   int
+	parallel bool // two attempts may run at once
+	h        *hypergraph
+	formula  *diagram.Formula // over the vertices
+	linear   bool
 
 	bounds   topdown.Bounds
 	attempts uint64
@@ -55,32 +56,49 @@ type attempt struct {
 	work     int64
 }
 
-func (s *search) run(f *diagram.Formula) (postfix []int32, err error) {
+func (s *search) run(f *diagram.Formula) (postfix []int32) {
+	need := footprint(len(f.Literals), s.h.vertices())
+	defer reserve(s.Job, need)()
 	openers := []family{(*drafter).natural, (*drafter).minFill}
 	if s.linear {
 		openers = []family{(*drafter).natural, flattened((*drafter).minFill), (*drafter).swept}
 	}
 	for _, opener := range openers {
-		s.absorb(s.draft(opener, &drafter{h: s.h}, paired))
+		s.absorb(s.draft(opener, nil, 0))
+		s.Poll()
 	}
-	if s.Effort > 0 {
-		s.formula = s.h.restrict(f)
-		if s.calibrate(); s.best != nil {
-			s.improve()
-			return s.best.postfix, s.ctx.Err()
-		}
+	// The estimate bounds the states, so a large and narrow formula has used up its allowance.
+	if s.effort < 1 || s.spent >= s.allowance(modest, int64(min(s.narrowest.estimate, most))) {
+		return s.narrowest.postfix
 	}
-	return s.narrowest.postfix, s.ctx.Err()
+	// The least budget of a store has room for one survey; only tests give less.
+	defer reserve(s.Job, min(topdown.SurveyBytes, spare(s.Job)))()
+	if need += topdown.SurveyBytes; s.Threads() > 1 && need <= spare(s.Job) {
+		s.parallel = true
+		defer reserve(s.Job, need)()
+	}
+	s.formula = s.h.restrict(f)
+	if s.calibrate(); s.best == nil {
+		return s.narrowest.postfix
+	}
+	s.improve()
+	return s.best.postfix
+}
+
+// allowance returns the work that the search may do in all, given the cost of a survey and the
+// states that compiling will meet.
+func (s *search) allowance(survey, states int64) int64 {
+	return budget(s.effort, min(min(rounds*survey, modest)+perState*states, most))
 }
 
 // calibrate widens the beams, and works ever harder at narrow candidates, until some candidate can
 // be measured. If none can, width is all that there is to go by.
 func (s *search) calibrate() {
-	limit := budget(s.Effort, most)
+	limit := budget(s.effort, most)
 	s.bounds = topdown.Bounds{Beam: firstBeam, Overlap: overlap, Work: limit / 8, States: math.MaxInt64}
 	natural := s.known(identity(s.h.vertices()))
 	s.step(s.known(s.narrowest.order), natural)
-	for s.best == nil && s.spent < limit/2 && s.ctx.Err() == nil {
+	for s.best == nil && s.spent < limit/2 {
 		allowance := s.spent / 2
 		if s.bounds.Beam == lastBeam {
 			s.step(s.fresh(allowance/2), s.fresh(allowance/2))
@@ -97,8 +115,8 @@ func (s *search) calibrate() {
 // improve crosses the best vtree with new candidates at first, and later with its own mutants.
 func (s *search) improve() {
 	s.bounds.Overlap = overlap / 2
-	for steps := 1; s.ctx.Err() == nil; steps++ {
-		limit := budget(s.Effort, min(min(rounds*s.cheapest.Work, modest)+perState*s.cheapest.States, most))
+	for steps := 1; ; steps++ {
+		limit := s.allowance(s.cheapest.Work, s.cheapest.States)
 		if s.spent >= limit {
 			return
 		}
@@ -131,13 +149,14 @@ func (s *search) step(tasks ...task) {
 	for i, do := range tasks {
 		s.attempts++
 		rng := rand.New(rand.NewPCG(s.attempts, 0))
-		if attempt := func() { outcomes[i] = s.survey(do(rng)) }; s.Threads > 1 && i+1 < len(tasks) {
+		if attempt := func() { outcomes[i] = s.survey(do(rng)) }; s.parallel && i+1 < len(tasks) {
 			running.Go(attempt)
 		} else {
 			attempt()
 		}
 	}
 	running.Wait()
+	s.Poll()
 	for _, a := range outcomes {
 		s.absorb(a)
 	}
@@ -167,7 +186,7 @@ func (s *search) survey(a *attempt) *attempt {
 		variables[i] = v + 1
 	}
 	if vtree, err := diagram.NewVtree(variables); err == nil {
-		a.forecast = topdown.Survey(s.formula, vtree, s.bounds)
+		a.forecast = topdown.Survey(s.Context(), s.formula, vtree, s.bounds)
 	}
 	a.work += a.forecast.Work + 4*int64(len(a.postfix))
 	return a
@@ -180,9 +199,10 @@ func (s *search) forest(order []int32) *forest {
 	return newForest(s.h, order)
 }
 
-func (s *search) draft(f family, d *drafter, joins style) *attempt {
+func (s *search) draft(f family, rng *rand.Rand, allowance int64) *attempt {
+	d := &drafter{ctx: s.Context(), h: s.h, rng: rng, allowance: allowance}
 	t := s.forest(f(d))
-	return &attempt{order: t.order, estimate: t.estimate(s.h), postfix: t.postfix(joins), work: d.work + d.pins()}
+	return &attempt{order: t.order, estimate: t.estimate(s.h), postfix: t.postfix(paired), work: d.work + d.pins()}
 }
 
 func (s *search) known(order []int32) task {
@@ -198,7 +218,7 @@ func (s *search) fresh(allowance int64) task {
 	f := families[s.drafts%len(families)]
 	s.drafts++
 	return func(rng *rand.Rand) *attempt {
-		return s.draft(f, &drafter{h: s.h, rng: rng, allowance: allowance}, paired)
+		return s.draft(f, rng, allowance)
 	}
 }
 

@@ -2,10 +2,10 @@ package plan
 
 import (
 	"cmp"
-	"context"
 	"slices"
 
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/sat"
 )
 
@@ -16,25 +16,20 @@ import (
 //
 // All this is done as far as a budget of work allows, which grows with effort. The order of the
 // clauses, and of their literals, has no effect on the result.
-func Simplify(ctx context.Context, f *diagram.Formula, effort int) (*diagram.Formula, error) {
-	if err := check(ctx, f); err != nil {
-		return nil, err
-	}
-	s := newSimplifier(f)
+func Simplify(j *column.Job, f *diagram.Formula, effort int) *diagram.Formula {
+	s := newSimplifier(j, f)
+	defer reserve(j, footprint(len(f.Literals), len(s.variable)))()
+	s.load(f)
 	s.mergeCycles()
 	s.substitute()
 	ticks := budget(effort, min(1<<18+2048*int64(len(s.clauses.items)), 1<<25))
 	if effort > 0 {
-		if err := s.sweep(ctx, ticks); err != nil {
-			return nil, err
-		}
+		s.sweep(ticks)
 		s.substitute()
 	}
-	if err := s.vivify(ctx, ticks/2); err != nil {
-		return nil, err
-	}
+	s.vivify(ticks / 2)
 	s.substitute()
-	return s.formula(f), nil
+	return s.formula(f)
 }
 
 // The simplifier's variable 0 is the constant true, so that a backbone literal is just one more
@@ -49,33 +44,37 @@ const tickSlice = 1 << 21
 
 // A simplifier holds a CNF over the variables that occur in it, renumbered from 1.
 type simplifier struct {
+	*column.Job
+	number   []int32   // by variable of the formula
 	variable []int32   // the number that each has in the formula
 	alias    []sat.Lit // by variable: an equivalent literal, of a smaller variable or else its own
 	clauses  lists
 	refuted  bool
 }
 
-func newSimplifier(f *diagram.Formula) *simplifier {
-	number := make([]int32, f.Variables+1)
+func newSimplifier(j *column.Job, f *diagram.Formula) *simplifier {
+	s := &simplifier{Job: j, number: make([]int32, f.Variables+1), variable: []int32{0}, alias: []sat.Lit{trueLit}}
 	for _, l := range f.Literals {
-		number[l.Var()] = 1
+		s.number[l.Var()] = 1
 	}
-	s := &simplifier{variable: []int32{0}, alias: []sat.Lit{trueLit}}
 	for v := 1; v <= f.Variables; v++ {
-		if number[v] != 0 {
-			number[v] = int32(len(s.variable))
-			s.variable, s.alias = append(s.variable, int32(v)), append(s.alias, 2*number[v])
+		if s.number[v] != 0 {
+			s.number[v] = int32(len(s.variable))
+			s.variable, s.alias = append(s.variable, int32(v)), append(s.alias, 2*s.number[v])
 		}
 	}
+	return s
+}
+
+func (s *simplifier) load(f *diagram.Formula) {
 	s.clauses.items = make([]sat.Lit, 0, len(f.Literals))
 	for clause := range f.Clauses() {
 		for _, l := range clause {
-			s.clauses.items = append(s.clauses.items, 2*number[l.Var()]+int32(uint32(l)>>31))
+			s.clauses.items = append(s.clauses.items, 2*s.number[l.Var()]+int32(uint32(l)>>31))
 		}
 		s.clauses.add()
 	}
 	s.substitute()
-	return s
 }
 
 // resolve returns the representative of a literal, halving the path to it.
@@ -100,6 +99,7 @@ func (s *simplifier) merge(a, b sat.Lit) {
 
 // substitute replaces literals by their representatives, and sorts the clauses, the longest first.
 func (s *simplifier) substitute() {
+	s.Poll()
 	var kept lists
 	kept.items = s.clauses.items[:0]
 	for clause := range s.clauses.all() {
@@ -132,15 +132,13 @@ func tautology(clause []sat.Lit) bool {
 	return clause[0] == trueLit
 }
 
-func (s *simplifier) vivify(ctx context.Context, ticks int64) error {
+func (s *simplifier) vivify(ticks int64) {
 	if s.refuted {
-		return nil
+		return
 	}
 	v := sat.NewVivifier(len(s.variable), s.clauses.all())
 	for ; ticks > 0 && v.Run(min(ticks, tickSlice)); ticks -= tickSlice {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
+		s.Poll()
 	}
 	s.clauses = lists{ends: s.clauses.ends[:0], items: s.clauses.items[:0]}
 	for clause := range v.Clauses() {
@@ -150,7 +148,6 @@ func (s *simplifier) vivify(ctx context.Context, ticks int64) error {
 			s.clauses.add(clause...)
 		}
 	}
-	return nil
 }
 
 // formula returns the clauses and the equivalences, in the variables of the original.

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/transform/internal/oracle"
 )
 
 func holds(row int, l diagram.Lit) bool { return (row>>(l.Var()-1)&1 == 1) == (l > 0) }
@@ -23,12 +25,8 @@ func models(f *diagram.Formula) (all []int) {
 	return all
 }
 
-func simplified(t *testing.T, f *diagram.Formula, effort int) *diagram.Formula {
-	t.Helper()
-	g, err := Simplify(t.Context(), f, effort)
-	if err != nil {
-		t.Fatal(err)
-	}
+func simplified(t *testing.T, f *diagram.Formula, effort int) (g *diagram.Formula) {
+	oracle.Run(t, oracle.Ample, func(j *column.Job) { g = Simplify(j, f, effort) })
 	return g
 }
 

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"context"
 	"slices"
 )
 
@@ -76,7 +77,7 @@ func breadthFirst(adjacent [][]int32, previous, distance []int32) []int32 {
 
 // force shortens the spans of the edges in an order, by moving each vertex to the mean of the
 // centres of its edges (Aloul, Markov and Sakallah, 2003).
-func force(h *hypergraph, order []int32, rounds int) []int32 {
+func force(ctx context.Context, h *hypergraph, order []int32, rounds int) []int32 {
 	order = slices.Clone(order)
 	best, shortest := slices.Clone(order), int64(-1)
 	pull := make([]int64, len(order))
@@ -93,7 +94,7 @@ func force(h *hypergraph, order []int32, rounds int) []int32 {
 			}
 			spans += int64(last - first)
 		}
-		if spans == shortest {
+		if spans == shortest || ctx.Err() != nil {
 			break
 		}
 		if shortest < 0 || spans < shortest {

@@ -13,7 +13,7 @@ import (
 // numbering gives bits to the facts of the next batch, as the workers come across them.
 type numbering struct {
 	bits  []int32 // by fact: its bit plus one
-	alone bool    // there is one worker and no resuming, so that the lock can be spared
+	alone bool    // there is one worker, so that the lock can be spared
 
 	mu     sync.Mutex
 	facts  []uint64 // the state of the pass
@@ -24,10 +24,11 @@ func (n *numbering) bit(fact int32) int {
 	if bit := atomic.LoadInt32(&n.bits[fact]); bit > 0 {
 		return int(bit - 1)
 	}
-	if n.alone {
+	if n.alone && n.synced == len(n.facts) {
 		n.facts = append(n.facts, uint64(fact))
-		n.bits[fact] = int32(len(n.facts))
-		return len(n.facts) - 1
+		n.synced++
+		n.bits[fact] = int32(n.synced)
+		return n.synced - 1
 	}
 	n.mu.Lock()
 	defer n.mu.Unlock()
@@ -56,8 +57,8 @@ func (n *numbering) finish() []uint64 {
 // two requests for each state, and returns the distinct ones.
 func (c *compiler) branch(b batch, x int32) (states *column.Column, facts []uint64) {
 	c.advance(x)
-	states = c.New()
-	c.Intern(column.Pass{In: []*column.Column{b.states}, State: &c.numbering.facts, Kernel: func(t *column.Task) {
+	states, c.numbering.alone = c.New(), b.states.Len() <= 4*lanes
+	c.Intern(column.Pass{In: []*column.Column{b.states}, Serial: c.numbering.alone, State: &c.numbering.facts, Kernel: func(t *column.Task) {
 		p := c.propagators[t.Worker()]
 		if p == nil {
 			p = newPropagator(c.cnf)

@@ -9,9 +9,10 @@ import (
 const (
 	// lanes is how many states a propagator handles at once, one in each bit of a word.
 	lanes = 64
-	// maxRounds cuts long chains of implications short, which would otherwise make every state as
-	// long as the formula. Nothing is lost: a clause is checked again at each of its variables.
-	maxRounds = 64
+	// freeRounds is how far propagation goes before it looks for a place to stop. Following long
+	// chains of implications would make every state as long as the formula. Nothing is lost: a
+	// clause is checked again at each of its variables.
+	freeRounds = 64
 )
 
 // A propagator does unit propagation on 64 states at once: for each fact it keeps the set of lanes
@@ -78,7 +79,7 @@ func (p *propagator) decide(l int32, in uint64) {
 	for round := 0; len(p.next) > 0; round++ {
 		p.current = p.current[:0]
 		for _, l := range p.next {
-			if fresh := p.due[l] & p.alive; fresh != 0 && round < maxRounds {
+			if fresh := p.due[l] & p.alive; fresh != 0 && (round < freeRounds || !breakpoint(l)) {
 				p.alive &^= fresh & p.holds[l^1]
 				p.set(l, p.holds[l]|fresh)
 				p.current = append(p.current, change{l, fresh})
@@ -93,6 +94,10 @@ func (p *propagator) decide(l int32, in uint64) {
 		}
 	}
 }
+
+// breakpoint singles out one literal in 16. Chains that are entered at different places then end at
+// the same few, and do not make as many states of one function.
+func breakpoint(l int32) bool { return uint32(l)*0x9e3779b9>>28 == 0 }
 
 // imply makes a literal true in some lanes, from the next round on.
 func (p *propagator) imply(l int32, in uint64) {

@@ -1,6 +1,7 @@
 package topdown
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 
@@ -31,15 +32,15 @@ type Bounds struct {
 	Work, States int64
 }
 
-// maxWaiting is the most states that may wait for answers, at 8 bytes each.
-const maxWaiting = 1 << 21
+// SurveyBytes is the most memory that a survey takes for its states.
+const SurveyBytes = 16 << 20
 
 // Survey forecasts the compilation of a CNF on a decision vtree, in memory and on one thread. It
 // does what the compiler does, but with hashes in place of nodes, and only to two random samples
 // of each batch: the beams. So it can tell batches of millions of states apart by following a few
-// thousand. It is deterministic, and needs about 20 MB at most beside the formula.
-func Survey(f *diagram.Formula, vtree *diagram.Vtree, bounds Bounds) Forecast {
-	s := surveyor{cnf: prepare(f, vtree), vtree: vtree, bounds: bounds}
+// thousand. It is deterministic, except that it gives up when the context ends.
+func Survey(ctx context.Context, f *diagram.Formula, vtree *diagram.Vtree, bounds Bounds) Forecast {
+	s := surveyor{ctx: ctx, cnf: prepare(f, vtree), vtree: vtree, bounds: bounds}
 	s.Nodes, s.Work = make([]int64, max(vtree.Variables()-1, 0)), int64(len(f.Literals))
 	if !s.unsatisfiable && vtree.Root() >= 0 {
 		s.propagator, s.numbering = newPropagator(s.cnf), numbering{bits: make([]int32, s.factCount()), alone: true}
@@ -60,6 +61,7 @@ const (
 type surveyor struct {
 	*cnf
 	Forecast
+	ctx        context.Context
 	vtree      *diagram.Vtree
 	bounds     Bounds
 	rng        rand.PCG
@@ -143,7 +145,7 @@ func (s *surveyor) admit(b *sample) bool {
 	s.Work += stepWork + int64(len(b.facts)/4+len(b.beams)*(2+len(b.facts)/64)/2)
 	s.waiting += len(b.beams)
 	return (!full || overlap >= s.bounds.Overlap) && s.Work <= s.bounds.Work && s.States <= s.bounds.States &&
-		s.waiting+len(b.beams)*(len(b.facts)/64) <= maxWaiting
+		8*(s.waiting+3*len(b.beams)*(len(b.facts)/64)) <= SurveyBytes && s.ctx.Err() == nil
 }
 
 // fresh returns an empty sample, and readies s.seen for up to n states of it.

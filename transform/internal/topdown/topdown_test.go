@@ -74,7 +74,7 @@ func TestCanonicalFormsOfRandomFormulas(t *testing.T) {
 }
 
 func TestKnownSizes(t *testing.T) {
-	chain := &diagram.Formula{Variables: 5 * maxRounds}
+	chain := &diagram.Formula{Variables: 5 * freeRounds}
 	for v := diagram.Lit(1); int(v) < chain.Variables; v++ {
 		chain.Add(-v, v+1)
 	}
@@ -85,7 +85,7 @@ func TestKnownSizes(t *testing.T) {
 	}{
 		{oracle.Grid(16), oracle.Ample, 589_146},
 		{oracle.Pairs(13), 64 << 10, 3<<13 - 3},
-		{chain, oracle.Ample, 2*5*maxRounds - 2},
+		{chain, oracle.Ample, 2*5*freeRounds - 2},
 	} {
 		oracle.Run(t, c.cache, func(j *column.Job) {
 			if g := OBDD(j, c.f, diagram.NaturalOrder(c.f.Variables)); g.Census.Nodes() != c.nodes {
