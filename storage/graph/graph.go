@@ -9,6 +9,7 @@ package graph
 import (
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/internal/merkle"
 	"github.com/strata-dd/strata/storage/internal/sweep"
 )
 
@@ -36,6 +37,9 @@ func Lit(node column.Row) diagram.Lit {
 	}
 	return diagram.Lit(Var(node))
 }
+
+// Address returns the address in a row of a view's column of addresses.
+func Address(row column.Row) diagram.Address { return merkle.Digest(row).Address() }
 
 // A Graph is a diagram in a job. Every node but the constants is reachable from the root, which is
 // therefore the last row, or a constant.

@@ -43,6 +43,7 @@ type searcher struct {
 	nodes       []column.Row
 	goals       []goal
 	answers     map[string]bool
+	remembered  int64 // their bytes
 	bytes, work int64 // what is left
 }
 
@@ -159,7 +160,10 @@ func (s *searcher) branch(goals []goal) bool {
 		s.job.Poll()
 	}
 	frame := bytesPerCall + 64*int64(len(goals))
-	s.bytes -= frame + bytesPerAnswer + int64(len(key))
+	if s.bytes -= frame; s.bytes < s.remembered/8 { // answers can be found again
+		s.bytes, s.remembered = s.bytes+s.remembered, 0
+		clear(s.answers)
+	}
 	node := s.nodes[goals[widest].what]
 	for i := 1; i < len(node) && !answer; i++ {
 		next := slices.Clone(goals)
@@ -169,8 +173,8 @@ func (s *searcher) branch(goals []goal) bool {
 		answer = s.satisfiable(next)
 	}
 	if !s.exhausted() {
-		s.bytes += frame
+		cost := bytesPerAnswer + int64(len(key))
+		s.answers[string(key)], s.remembered, s.bytes = answer, s.remembered+cost, s.bytes+frame-cost
 	}
-	s.answers[string(key)] = answer
 	return answer
 }

@@ -1,0 +1,121 @@
+package verify
+
+import (
+	"context"
+	"slices"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/audit"
+	"github.com/strata-dd/strata/transform/internal/combine"
+	"github.com/strata-dd/strata/transform/internal/simulate"
+)
+
+// An Answer is the outcome of a comparison. Diagrams are compared as functions of the variables that
+// either has.
+type Answer struct {
+	True bool
+	// ErrorExponent is 0 if the answer is certain. Otherwise it is wrong with probability below
+	// 2^-ErrorExponent, which is at most 2^-102.
+	ErrorExponent int
+}
+
+// Equivalent reports whether two diagrams of any kinds are the same function. That takes a scan of
+// each, unless one is not known to be deterministic: it is then made canonical first, which can take
+// exponential time.
+func Equivalent(ctx context.Context, s *storage.Store, a, b string) (answer Answer, err error) {
+	err = s.View(ctx, func(v *storage.View) {
+		f, fInfo := v.Graph(a)
+		g, gInfo := v.Graph(b)
+		if answer.True = fInfo.Root == gInfo.Root; answer.True || f.Canonical && g.Canonical && aligned(f, g) {
+			return
+		}
+		// Equal numbers of accepting paths on every input prove it of ambiguous diagrams too.
+		answer.True = f.Decomposable && g.Decomposable && audit.Equivalent(v.Job, f, g)
+		if !answer.True && (!f.Countable() || !g.Countable()) {
+			answer.True = audit.Equivalent(v.Job, countable(v.Job, f), countable(v.Job, g))
+		}
+		if answer.True {
+			answer.ErrorExponent = audit.ErrorExponent(max(f.Variables, g.Variables))
+		}
+	})
+	return answer, err
+}
+
+func countable(j *column.Job, g *graph.Graph) *graph.Graph {
+	switch {
+	case g.Countable():
+		return g
+	case g.Layers > 1 && g.Ors+g.Ands == 0:
+		return simulate.Guess(j, g)
+	}
+	return canonical(j, g, g.Frame)
+}
+
+// Implies reports whether every model of a is one of b. Diagrams on different vtrees or orders are
+// first brought to one, which can take exponential time.
+func Implies(ctx context.Context, s *storage.Store, a, b string) (answer Answer, err error) {
+	err = s.View(ctx, func(v *storage.View) {
+		f, fInfo := v.Graph(a)
+		g, gInfo := v.Graph(b)
+		if answer.True = fInfo.Root == gInfo.Root || f.Root == graph.False || g.Root == graph.True; answer.True {
+			return
+		}
+		f, g = widen(v.Job, f, g.Variables), widen(v.Job, g, f.Variables)
+		if !aligned(f, g) || !applicable(f) || !applicable(g) {
+			if f.Decomposable && g.Decomposable && audit.Equivalent(v.Job, f, g) {
+				answer = Answer{true, audit.ErrorExponent(f.Variables)}
+				return
+			}
+			frame := f.Frame
+			if !f.Canonical && (g.Canonical || f.Vtree == nil && f.Order == nil) || g.Canonical && g.Size() > f.Size() {
+				frame = g.Frame
+			}
+			f, g = canonical(v.Job, f, frame), canonical(v.Job, g, frame)
+		}
+		answer.True = combine.Apply(v.Job, combine.Diff, f, g).Root == graph.False
+	})
+	return answer, err
+}
+
+func applicable(g *graph.Graph) bool { return g.Family == diagram.SDD || g.Kind() == "obdd" }
+
+func aligned(f, g *graph.Graph) bool {
+	return f.Family == g.Family && f.Vtree.Equal(g.Vtree) && slices.Equal(f.Order, g.Order)
+}
+
+// canonical returns the SDD on a frame's vtree, or else the OBDD on its order or the natural one.
+func canonical(j *column.Job, g *graph.Graph, frame diagram.Frame) *graph.Graph {
+	switch {
+	case frame.Vtree != nil:
+		return combine.ToVtree(j, g, frame.Vtree)
+	case frame.Order != nil:
+		return combine.ToOrder(j, g, frame.Order)
+	}
+	return combine.ToOrder(j, g, diagram.NaturalOrder(frame.Variables))
+}
+
+// widen returns the same function over at least so many variables. New ones come last.
+func widen(j *column.Job, g *graph.Graph, variables int) *graph.Graph {
+	if g.Variables >= variables {
+		return g
+	}
+	wide := g.With(g.Nodes)
+	if wide.Variables = variables; g.Order != nil {
+		wide.Order = slices.Concat(g.Order, diagram.NaturalOrder(variables)[len(g.Order):])
+	}
+	if g.Vtree != nil {
+		postfix := g.Vtree.Postfix()
+		for v := g.Vtree.Variables() + 1; v <= variables; v++ {
+			if postfix = append(postfix, int32(v)); v > 1 {
+				postfix = append(postfix, 0)
+			}
+		}
+		var err error
+		wide.Vtree, err = diagram.NewVtree(postfix)
+		j.Fail(err)
+	}
+	return wide
+}
