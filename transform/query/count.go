@@ -1,145 +1,126 @@
-// Package query answers questions about stored diagrams, in scans that keep the memory budget.
 package query
 
 import (
 	"context"
 	"math/big"
-	"math/bits"
-	"slices"
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/query/internal/semiring"
 )
 
 // Count returns the number of models, over all the diagram's variables, that satisfy the given literals.
-func Count(ctx context.Context, s *storage.Store, ref string, given ...diagram.Lit) (count *big.Int, err error) {
-	err = s.View(ctx, func(v *storage.View) {
-		g, _ := v.Graph(ref)
-		if !g.Countable() {
-			v.Failf("%s is not known to be deterministic and decomposable, so a scan would miscount it", ref)
-		}
-		values, free := make([]int8, g.Variables+1), g.Variables
-		if g.Scope != nil {
-			free = len(g.Scope)
-		}
-		count = new(big.Int)
-		for _, l := range given {
-			if l == 0 || l.Var() > g.Variables {
-				v.Failf("the literal %d is outside the diagram's %d variables", l, g.Variables)
-			}
-			sign := int8(l / diagram.Lit(l.Var()))
-			if values[l.Var()] == -sign {
-				return
-			}
-			if _, inScope := slices.BinarySearch(g.Scope, int32(l.Var())); values[l.Var()] == 0 && (inScope || g.Scope == nil) {
-				free--
-			}
-			values[l.Var()] = sign
-		}
-		counters := make([]counter, v.Threads())
-		root := g.Value(v.Job, graph.Fold{Phase: "counting", Kernel: func(t *column.Task) { counters[t.Worker()].count(t, values) }})
-		count.Lsh(setLimbs(count, root[1:]), uint(free)-uint(root[0]))
-	})
-	return count, err
+func Count(ctx context.Context, s *storage.Store, ref string, given ...diagram.Lit) (*big.Int, error) {
+	return only(CountEach(ctx, s, ref, [][]diagram.Lit{given}, Options{}))
 }
 
-// A counter computes the share of assignments that satisfy each node, so that skipped variables need
-// no care. A share is a row: e, then the limbs of m, for m/2^e.
+// ProjectedCount returns the number of assignments to some variables that can be extended to a model
+// with the given literals.
+func ProjectedCount(ctx context.Context, s *storage.Store, ref string, onto []int, given ...diagram.Lit) (*big.Int, error) {
+	return only(CountEach(ctx, s, ref, [][]diagram.Lit{given}, Options{Project: append([]int{}, onto...)}))
+}
+
+// CountEach returns a count for each case, whose literals are given beside those of the options.
+// Many cases share a scan.
+func CountEach(ctx context.Context, s *storage.Store, ref string, cases [][]diagram.Lit, o Options) (counts []*big.Int, err error) {
+	err = ask(ctx, s, ref, o, func(q *question) { counts = q.countEach(cases) })
+	return counts, err
+}
+
+func (q *question) countEach(cases [][]diagram.Lit) []*big.Int {
+	q.needCountable()
+	counts := make([]*big.Int, len(cases))
+	for i := range counts {
+		counts[i] = new(big.Int)
+	}
+	eachCase(q, cases, counts, 0, (*question).count)
+	return counts
+}
+
+func (q *question) count(lanes []assignment) (counts []*big.Int) {
+	for k, share := range q.shares(lanes) {
+		counts = append(counts, share.Count(q.open(lanes[k])))
+	}
+	return counts
+}
+
+// open returns the number of variables that an assignment leaves open.
+func (q *question) open(a assignment) (n int) {
+	for v := range q.variables() {
+		if a[v] == 0 {
+			n++
+		}
+	}
+	return n
+}
+
+// shares returns, for each assignment, the share of its completions that are models.
+func (q *question) shares(lanes []assignment) []semiring.Share {
+	root := q.g.Value(q.Job, graph.Fold{Phase: "counting", Kernel: func(t *column.Task) {
+		c := new(counter)
+		for t.Next() {
+			node, children := t.Row(0), t.Found()
+			for _, given := range lanes {
+				t.Out.PutAll(c.share(node, children, given))
+			}
+			t.Out.End()
+		}
+	}})
+	shares := make([]semiring.Share, len(lanes))
+	for k := range shares {
+		shares[k], root = semiring.CutShare(root)
+	}
+	return shares
+}
+
+// A counter has the buffers of the counting kernel.
 type counter struct {
-	sum, product []uint64
-	a, b, c      big.Int
+	result, next, element semiring.Share
+	multiplier            semiring.Multiplier
 }
 
-func (c *counter) count(t *column.Task, given []int8) {
-	for t.Next() {
-		node, shares := t.Row(0), t.Found()
-		c.sum = append(c.sum[:0], 0)
-		switch value := given[min(graph.Var(node), len(given)-1)]; graph.Op(node) {
-		case diagram.True:
-			c.sum = append(c.sum, 1)
-		case diagram.Literal:
-			if value == 0 {
-				c.sum = append(c.sum[:0], 1, 1)
-			} else if (value > 0) == (graph.Lit(node) > 0) {
-				c.sum = append(c.sum, 1)
-			}
-		case diagram.Decision:
-			if value != 0 {
-				c.sum = append(c.sum[:0], shares[(value+1)/2]...)
-				break
-			}
-			c.addAll(shares)
-			c.sum[0]++
-		case diagram.Or:
-			c.addAll(shares)
-		case diagram.And:
-			c.sum = append(c.sum, 1)
-			for _, share := range shares {
-				c.sum = append(c.sum[:0], c.multiply(c.sum, share)...)
-			}
-		case diagram.Partition:
-			for i := 0; i < len(shares); i += 2 {
-				c.sum[0] = max(c.sum[0], shares[i][0]+shares[i+1][0])
-			}
-			for i := 0; i < len(shares); i += 2 {
-				c.add(c.multiply(shares[i], shares[i+1]))
-			}
+// share returns a node's share in one lane, and moves the rows of its children on to the next lane.
+func (c *counter) share(node column.Row, children []column.Row, given assignment) semiring.Share {
+	take := func(i int) (share semiring.Share) {
+		share, children[i] = semiring.CutShare(children[i])
+		return share
+	}
+	switch op := graph.Op(node); op {
+	case diagram.Decision:
+		low, high := take(0), take(1)
+		if value := given[graph.Var(node)]; value < 0 {
+			return low
+		} else if value > 0 {
+			return high
 		}
-		t.Out.Add(c.sum...)
-	}
-}
-
-func (c *counter) addAll(shares []column.Row) {
-	for _, share := range shares {
-		c.sum[0] = max(c.sum[0], share[0])
-	}
-	for _, share := range shares {
-		c.add(share)
-	}
-}
-
-// add adds a share whose exponent is not above that of the sum.
-func (c *counter) add(share column.Row) {
-	at, shift := 1+int(c.sum[0]-share[0])/64, (c.sum[0]-share[0])%64
-	var carry, spill uint64
-	for limbs := share[1:]; len(limbs) > 0 || carry|spill != 0; at++ {
-		var limb uint64
-		if len(limbs) > 0 {
-			limb, limbs = limbs[0], limbs[1:]
+		c.result.SetSum(low, high, 1)
+	case diagram.Literal:
+		if given[graph.Var(node)] == 0 {
+			return semiring.Half
+		} else if given.allows(graph.Lit(node)) {
+			return semiring.All
 		}
-		for len(c.sum) <= at {
-			c.sum = append(c.sum, 0)
+		return semiring.None
+	case diagram.True, diagram.And:
+		c.result = append(c.result[:0], semiring.All...)
+		for i := range children {
+			c.next.SetProduct(c.result, take(i), &c.multiplier)
+			c.result, c.next = c.next, c.result
 		}
-		c.sum[at], carry = bits.Add64(c.sum[at], limb<<shift|spill, carry)
-		spill = limb >> (64 - shift)
-	}
-}
-
-func (c *counter) multiply(x, y column.Row) column.Row {
-	c.product = append(c.product[:0], x[0]+y[0])
-	switch {
-	case len(x) == 1 || len(y) == 1:
-	case len(x) == 2 && x[1] == 1:
-		c.product = append(c.product, y[1:]...)
 	default:
-		for i, word := range c.c.Mul(setLimbs(&c.a, x[1:]), setLimbs(&c.b, y[1:])).Bits() {
-			if i*bits.UintSize%64 == 0 {
-				c.product = append(c.product, 0)
+		c.result = append(c.result[:0], semiring.None...)
+		for i := 0; i < len(children); i++ {
+			term := take(i)
+			if op == diagram.Partition {
+				i++
+				c.element.SetProduct(term, take(i), &c.multiplier)
+				term = c.element
 			}
-			c.product[len(c.product)-1] |= uint64(word) << (i * bits.UintSize % 64)
+			c.next.SetSum(c.result, term, 0)
+			c.result, c.next = c.next, c.result
 		}
 	}
-	return c.product
-}
-
-func setLimbs(z *big.Int, limbs []uint64) *big.Int {
-	words := z.Bits()[:0]
-	for _, limb := range limbs {
-		for shift := 0; shift < 64; shift += bits.UintSize {
-			words = append(words, big.Word(limb>>shift))
-		}
-	}
-	return z.SetBits(words)
+	return c.result
 }

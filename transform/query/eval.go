@@ -1,0 +1,167 @@
+package query
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/query/internal/term"
+)
+
+// Eval returns the value of a diagram of any kind under an assignment. That may be partial if all its
+// completions have one value; otherwise the error matches [ErrOpen].
+func Eval(ctx context.Context, s *storage.Store, ref string, given ...diagram.Lit) (bool, error) {
+	return only(EvalEach(ctx, s, ref, [][]diagram.Lit{given}))
+}
+
+// EvalEach is [Eval] for many assignments, which share scans.
+func EvalEach(ctx context.Context, s *storage.Store, ref string, cases [][]diagram.Lit) (values []bool, err error) {
+	err = ask(ctx, s, ref, Options{}, func(q *question) { values = q.evalEach(cases) })
+	return values, err
+}
+
+// An outcome is the set of values that an assignment's completions may have.
+type outcome uint8
+
+const (
+	isFalse outcome = 1 << iota
+	isTrue
+	isOpen = isFalse | isTrue
+)
+
+// fewCases is the most for which following each path beats a scan for all.
+const fewCases = 16
+
+// evalEach tries ever dearer means: the path, a scan in three-valued logic, and an exact decision.
+func (q *question) evalEach(cases [][]diagram.Lit) []bool {
+	q.checkCases(cases)
+	outcomes := make([]outcome, len(cases))
+	for i, literals := range cases {
+		given, clash := q.assign(literals)
+		if clash != 0 {
+			q.Fail(&CaseError{i, fmt.Errorf("the literals are no assignment: they have both %d and %d", -clash, clash)})
+		}
+		if outcomes[i] = isOpen; len(cases) <= fewCases {
+			outcomes[i] = q.follow(given)
+		}
+	}
+	settle := func(lanes int, means func([][]diagram.Lit) []outcome) {
+		var open []int
+		for i, o := range outcomes {
+			if o == isOpen {
+				open = append(open, i)
+			}
+		}
+		for batch := range slices.Chunk(open, lanes) {
+			literals := make([][]diagram.Lit, len(batch))
+			for k, i := range batch {
+				literals[k] = cases[i]
+			}
+			for k, o := range means(literals) {
+				outcomes[batch[k]] = o
+			}
+		}
+	}
+	settle(64*min(8, q.lanes(16*int64(q.g.Variables))), q.bound)
+	if q.g.Countable() {
+		settle(q.lanes(0), q.decideByCount)
+	} else {
+		settle(1, q.decideByCompiling)
+	}
+	values := make([]bool, len(cases))
+	for i, o := range outcomes {
+		if values[i] = o == isTrue; o == isOpen {
+			given, _ := q.assign(cases[i])
+			q.Fail(&CaseError{i, fmt.Errorf("%w: some of its completions are models and some are not; give more of the %d open variables",
+				ErrOpen, q.open(given))})
+		}
+	}
+	return values
+}
+
+// bound evaluates in three-valued logic, a bit for each case. That decides every complete assignment.
+// A value is pairs of words: the cases in which the node may be false, and those in which it may be true.
+func (q *question) bound(cases [][]diagram.Lit) []outcome {
+	words := (len(cases) + 63) / 64
+	at := func(l diagram.Lit) int { return (2*l.Var() + side(l)) * words }
+	defer q.Reserve(16*int64(words)*int64(q.g.Variables), "the given literals")()
+	refuted := make([]uint64, 2*words*(q.g.Variables+1))
+	for k, literals := range cases {
+		for _, l := range literals {
+			refuted[at(-l)+k/64] |= 1 << (k % 64)
+		}
+	}
+	root := q.g.Value(q.Job, graph.Fold{Phase: "evaluating", Kernel: func(t *column.Task) {
+		for t.Next() {
+			node, children := t.Row(0), t.Found()
+			for w := range words {
+				no, yes := ^uint64(0), uint64(0)
+				for i := range term.Count(node) {
+					part := term.At(node, i)
+					fails, holds := uint64(0), ^refuted[at(part.Lit)+w]
+					if part.Lit != 0 {
+						fails = ^refuted[at(-part.Lit)+w]
+					}
+					for _, child := range children[part.From:part.To] {
+						fails, holds = fails|child[2*w], holds&child[2*w+1]
+					}
+					no, yes = no&fails, yes|holds
+				}
+				t.Out.Put(no)
+				t.Out.Put(yes)
+			}
+			t.Out.End()
+		}
+	}})
+	outcomes := make([]outcome, len(cases))
+	for k := range outcomes {
+		no, yes := root[k/64*2]>>(k%64)&1, root[k/64*2+1]>>(k%64)&1
+		outcomes[k] = outcome(no)*isFalse | outcome(yes)*isTrue
+	}
+	return outcomes
+}
+
+func (q *question) decideByCount(cases [][]diagram.Lit) []outcome {
+	lanes, outcomes := make([]assignment, len(cases)), make([]outcome, len(cases))
+	for k, literals := range cases {
+		lanes[k], _ = q.assign(literals)
+	}
+	for k, count := range q.count(lanes) {
+		if count.Sign() > 0 {
+			outcomes[k] |= isTrue
+		}
+		if count.BitLen() <= q.open(lanes[k]) {
+			outcomes[k] |= isFalse
+		}
+	}
+	return outcomes
+}
+
+// decideByCompiling settles one case on a kind for which that is hard in general. Random completions
+// show most open cases to be so, and spare the compilation.
+func (q *question) decideByCompiling(cases [][]diagram.Lit) []outcome {
+	given, _ := q.assign(cases[0])
+	completions := make([][]diagram.Lit, q.lanes(4*int64(q.size())))
+	for k := range completions {
+		for v := range q.variables() {
+			l := diagram.Lit(v)
+			if given[v] < 0 || given[v] == 0 && derive(uint64(v), k)&1 == 0 {
+				l = -l
+			}
+			completions[k] = append(completions[k], l)
+		}
+	}
+	if seen := q.bound(completions); slices.Contains(seen, isFalse) && slices.Contains(seen, isTrue) {
+		return []outcome{isOpen}
+	}
+	g := q.eliminate(cases[0], nil)
+	defer q.Free(g.Nodes)
+	return []outcome{constant(g.Root)}
+}
+
+// constant returns the value of a row that is a constant, and isOpen for any other.
+func constant(row uint64) outcome { return [...]outcome{isFalse, isTrue, isOpen}[min(row, 2)] }

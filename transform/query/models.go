@@ -1,0 +1,117 @@
+package query
+
+import (
+	"context"
+	"iter"
+	"math/bits"
+	"slices"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/query/internal/term"
+)
+
+// Models yields every model once, as literals in ascending order of their variables. The order of the
+// models depends on nothing but the diagram and the options.
+func Models(ctx context.Context, s *storage.Store, ref string, o Options) iter.Seq2[[]diagram.Lit, error] {
+	return stream(ctx, s, ref, o, (*question).models)
+}
+
+// manyCubes is where counts of cubes saturate. No enumeration gets so far.
+const manyCubes = 1 << 62
+
+// models numbers the cubes, which are the ways through the graph, and finds each from its number.
+// In a deterministic graph no two cubes share a model.
+func (q *question) models(yield func([]diagram.Lit) bool) {
+	q.needCountable()
+	q.checkCases(nil)
+	if _, clash := q.assign(nil); clash != 0 {
+		return
+	}
+	given := q.single()
+	w := walker{q: q, given: given, hints: q.New(), choose: given.unrank}
+	total := q.g.Value(q.Job, graph.Fold{Phase: "counting", More: []*column.Column{w.hints}, Kernel: given.countCubes})[0]
+	for first, n := uint64(0), 16; first < total; first += uint64(n) {
+		n = int(min(total-first, uint64(min(4*n, w.capacity())))) // the first models come soon
+		w.walk(n, func(i int) uint64 { return first + uint64(i) })
+		for i := range n {
+			if !q.expand(w.model(i), yield) {
+				return
+			}
+		}
+	}
+}
+
+// countCubes is the kernel whose value is a node's number of cubes, and whether it has variables.
+// Its hints are the numbers of the children.
+func (a assignment) countCubes(t *column.Task) {
+	var counts []uint64
+	for t.Next() {
+		node := t.Row(0)
+		sum, variables := uint64(0), uint64(min(term.Tested(node), 1))
+		counts = counts[:0]
+		for _, child := range t.Found() {
+			counts, variables = append(counts, child[0]), variables|child[1]
+		}
+		for i := range term.Count(node) {
+			sum = min(sum+a.cubes(term.At(node, i), counts), manyCubes)
+		}
+		t.Out.Add(sum, variables)
+		t.More[0].Add(counts[:len(counts)*int(variables)]...)
+	}
+}
+
+func (a assignment) cubes(t term.Term, counts []uint64) uint64 {
+	if !a.allows(t.Lit) {
+		return 0
+	}
+	product := uint64(1)
+	for _, count := range counts[t.From:t.To] {
+		var over uint64
+		if over, product = bits.Mul64(product, count); over != 0 || product > manyCubes {
+			product = manyCubes
+		}
+	}
+	return product
+}
+
+// unrank finds the term that has the cube of a given number, and the numbers of its children's parts.
+func (a assignment) unrank(node, counts column.Row, rank uint64, ranks []uint64) (term.Term, []uint64) {
+	t := term.At(node, 0)
+	for i := 1; rank >= a.cubes(t, counts); i++ {
+		rank, t = rank-a.cubes(t, counts), term.At(node, i)
+	}
+	for _, count := range slices.Backward(counts[t.From:t.To]) {
+		ranks, rank = append(ranks, rank%count), rank/count
+	}
+	slices.Reverse(ranks)
+	return t, ranks
+}
+
+// expand yields the models of a cube, by counting in binary on its open variables.
+func (q *question) expand(cube assignment, yield func([]diagram.Lit) bool) bool {
+	model := q.literals(make([]diagram.Lit, 0, q.size()), cube)
+	var open []int
+	at := 0
+	for v := range q.variables() {
+		if model[at] == 0 {
+			model[at], open = -diagram.Lit(v), append(open, at)
+		}
+		at++
+	}
+	for yield(slices.Clone(model)) {
+		q.Poll()
+		last := len(open) - 1
+		for ; last >= 0; last-- {
+			if model[open[last]] *= -1; model[open[last]] > 0 {
+				break
+			}
+		}
+		if last < 0 {
+			return true
+		}
+	}
+	return false
+}

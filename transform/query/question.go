@@ -1,0 +1,148 @@
+package query
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+)
+
+// Options refine a query. The zero value asks about all models, each of weight 1.
+type Options struct {
+	// Given keeps only the models that have these literals.
+	Given []diagram.Lit
+	// Project, if not nil, lists the variables to project on. Models that differ only in the others
+	// are then one model, and only these variables have weights. It may take as long as a compilation.
+	Project []int
+	// Weights are those of the literals. A model weighs the product of its literals' weights.
+	// Counts and the list of models ignore them.
+	Weights *diagram.Weights
+	// Exact asks for fractions in place of floating-point numbers.
+	Exact bool
+}
+
+var (
+	// ErrKind is matched by the error for a diagram that is not known to have the traits that a query needs.
+	ErrKind = errors.New("the diagram's kind cannot answer this query")
+	// ErrNoModel is matched by the error of a query that needs a model, or a total weight other
+	// than 0, and finds none.
+	ErrNoModel = errors.New("there is no model")
+	// ErrOpen is matched by the error for a partial assignment that does not decide the value.
+	ErrOpen = errors.New("the assignment leaves the value open")
+)
+
+// A CaseError is the fault of one case among several.
+type CaseError struct {
+	Index int // from 0
+	Err   error
+}
+
+func (e *CaseError) Error() string { return fmt.Sprintf("case %d: %v", e.Index+1, e.Err) }
+func (e *CaseError) Unwrap() error { return e.Err }
+
+// A refusal has a message of its own, and matches one of the package's errors.
+type refusal struct {
+	kind    error
+	message string
+}
+
+func (r *refusal) Error() string { return r.message }
+func (r *refusal) Unwrap() error { return r.kind }
+
+// A question is a query in progress.
+type question struct {
+	*column.Job
+	Options
+	g   *graph.Graph
+	ref string // for messages
+}
+
+func ask(ctx context.Context, s *storage.Store, ref string, o Options, answer func(*question)) error {
+	return s.View(ctx, func(v *storage.View) {
+		g, _ := v.Graph(ref)
+		answer(&question{v.Job, o, g, ref})
+	})
+}
+
+// stream is ask for a query that yields its answers. An error comes last.
+func stream[T any](ctx context.Context, s *storage.Store, ref string, o Options, answer func(*question, func(T) bool)) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		more := true
+		err := ask(ctx, s, ref, o, func(q *question) {
+			answer(q, func(value T) bool { more = yield(value, nil); return more })
+		})
+		if err != nil && more {
+			yield(*new(T), err)
+		}
+	}
+}
+
+// only returns the answer to a query of one case.
+func only[T any](answers []T, err error) (answer T, _ error) {
+	if one, ok := errors.AsType[*CaseError](err); ok {
+		return answer, one.Err
+	} else if err != nil {
+		return answer, err
+	}
+	return answers[0], nil
+}
+
+func (q *question) refuse(kind error, format string, args ...any) {
+	q.Fail(&refusal{kind, fmt.Sprintf(format, args...)})
+}
+
+func (q *question) needDecomposable() {
+	if !q.g.Decomposable {
+		q.refuse(ErrKind, "%s (kind %s) is not known to be decomposable, or read-once, so a scan would answer wrongly; "+
+			"`strata verify %[1]s` proves and records that if it holds, and `strata convert %[1]s --to obdd` makes a diagram that is", q.ref, q.g.Kind())
+	}
+}
+
+func (q *question) needCountable() {
+	if q.needDecomposable(); !q.g.Deterministic {
+		q.refuse(ErrKind, "%s (kind %s) is not known to be deterministic, or unambiguous, so a scan could meet a model twice; "+
+			"`strata verify %[1]s` proves and records that if it holds, and `strata convert %[1]s --to obdd` determinises it", q.ref, q.g.Kind())
+	}
+}
+
+func (q *question) failNoModel() {
+	if len(q.Given) > 0 {
+		q.refuse(ErrNoModel, "%s has no model with the given literals", q.ref)
+	}
+	q.refuse(ErrNoModel, "%s has no model: it is unsatisfiable", q.ref)
+}
+
+// variables yields the variables that answers range over, in ascending order.
+func (q *question) variables() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i := range q.size() {
+			v := i + 1
+			if q.g.Scope != nil {
+				v = int(q.g.Scope[i])
+			}
+			if !yield(v) {
+				return
+			}
+		}
+	}
+}
+
+// size returns the number of those variables.
+func (q *question) size() int {
+	if q.g.Scope != nil {
+		return len(q.g.Scope)
+	}
+	return q.g.Variables
+}
+
+// ranges reports whether a variable is among them.
+func (q *question) ranges(v int) bool {
+	_, found := slices.BinarySearch(q.g.Scope, int32(v))
+	return found || q.g.Scope == nil
+}
