@@ -10,29 +10,34 @@ import (
 func init() { register(groupAsk, countCommand) }
 
 func countCommand(a *app) *cobra.Command {
-	var given string
+	var (
+		flags       questionFlags
+		table       tableFlags
+		competition competitionFlag
+	)
 	cmd := &cobra.Command{
-		Use:               "count REF",
-		Short:             "Count the models, exactly",
-		Example:           `  strata count model --given 1,-4`,
-		Args:              cobra.ExactArgs(1),
-		ValidArgsFunction: a.completeRefs(1),
+		Use:   "count REF",
+		Short: "Count the models, exactly",
+		Long: `Count the models over all the diagram's variables, used or not, or over those of --project.
+A formula file as REF is projected as its "c p show" lines say.`,
+		Example: `  strata count model --given 1,-4
+  strata count model --project 1,2,5
+  strata count model --given-file configurations.txt --csv`,
 	}
-	cmd.RunE = a.run(func(s *storage.Store, args []string) error {
-		ref, _, err := a.subject(s, args[0])
+	cmd.RunE = flags.run(a, func(s *storage.Store, q *question) error {
+		counts, err := query.CountEach(a.ctx, s, q.ref, q.literals, q.Options)
 		if err != nil {
 			return err
 		}
-		literals, err := a.vocabulary(s, ref).literals("--given", given)
-		if err != nil {
-			return err
+		if competition.wanted {
+			return solution{problem: "mc", satisfiable: counts[0].Sign() > 0, log10: log10(counts[0]), value: "arb int " + counts[0].String()}.print(a, q)
 		}
-		count, err := query.Count(a.ctx, s, ref, literals...)
-		if err != nil {
-			return err
-		}
-		return a.answer(object{"count": count.String()}, count)
+		return printAnswers(a, &q.cases, table, "count", texts(counts))
 	})
-	cmd.Flags().StringVar(&given, "given", "", "count only the models with these `literals`, like 1,-4")
+	flags.add(a, cmd, "count only the models with")
+	flags.addGivenFile()
+	flags.addProject()
+	table.add(cmd)
+	competition.add(a, cmd)
 	return cmd
 }

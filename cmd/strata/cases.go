@@ -1,0 +1,104 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/transform/query"
+)
+
+// cases are the lines of --given-file. Without that flag there is one, with no literals.
+type cases struct {
+	literals [][]diagram.Lit
+	file     string // empty without the flag
+	lines    []int
+}
+
+// readCases reads a list of literals from each line but the blank ones and the # comments.
+func readCases(path string, wanted bool, words *vocabulary) (cases, error) {
+	if !wanted {
+		return cases{literals: [][]diagram.Lit{nil}}, nil
+	}
+	return readFile(path, func(r io.Reader, name string) (cases, error) {
+		c := cases{file: name}
+		lines := bufio.NewScanner(transform.NewReader(r, unicode.BOMOverride(encoding.Nop.NewDecoder())))
+		lines.Buffer(nil, math.MaxInt32)
+		for number := 1; lines.Scan(); number++ {
+			line := strings.TrimSpace(lines.Text())
+			if line == "" || line[0] == '#' {
+				continue
+			} else if line == "0" {
+				line = ""
+			}
+			literals, err := words.literals(fmt.Sprintf("%s:%d", name, number), line)
+			if err != nil {
+				return c, err
+			}
+			c.literals, c.lines = append(c.literals, literals), append(c.lines, number)
+		}
+		if err := lines.Err(); err != nil {
+			return c, fmt.Errorf("cannot read %s: %w", name, err)
+		}
+		return c, nil
+	})
+}
+
+// locate names the line of the case that an error is about.
+func (c *cases) locate(err error) error {
+	fault, ok := errors.AsType[*query.CaseError](err)
+	if !ok {
+		return err
+	} else if c.file == "" {
+		return fault.Err
+	}
+	return fmt.Errorf("%s:%d: %w", c.file, c.lines[fault.Index], fault.Err)
+}
+
+// printAnswers prints one answer for each case. JSON has it under key, as a list if there is a file.
+func printAnswers[T any](a *app, c *cases, table tableFlags, key string, answers []T) error {
+	switch {
+	case a.json && c.file == "":
+		return a.printJSON(object{key: answers[0]})
+	case a.json:
+		return a.printJSON(object{key: answers})
+	case table.csv:
+		rows := make([][]string, len(answers))
+		for i, answer := range answers {
+			rows[i] = []string{string(appendLiterals(nil, c.literals[i])), fmt.Sprint(answer)}
+		}
+		return table.print(a, []string{"given", key}, rows)
+	}
+	for _, answer := range answers {
+		fmt.Fprintln(a.out, answer)
+	}
+	return nil
+}
+
+func texts[T fmt.Stringer](values []T) []string {
+	all := make([]string, len(values))
+	for i, value := range values {
+		all[i] = value.String()
+	}
+	return all
+}
+
+// appendLiterals writes literals as DIMACS does, without the closing 0.
+func appendLiterals(line []byte, literals []diagram.Lit) []byte {
+	for i, l := range literals {
+		if i > 0 {
+			line = append(line, ' ')
+		}
+		line = strconv.AppendInt(line, int64(l), 10)
+	}
+	return line
+}

@@ -1,0 +1,45 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/transform/query"
+)
+
+func init() { register(groupAsk, mpeCommand) }
+
+func mpeCommand(a *app) *cobra.Command {
+	var (
+		flags  = questionFlags{needWeights: true}
+		output modelFlags
+	)
+	cmd := &cobra.Command{
+		Use:   "mpe REF",
+		Short: "Find a heaviest model",
+		Long: `Print a model of the greatest weight, the most probable explanation, as a line of literals.
+Its weight goes to standard error, and into the JSON. The diagram need only be decomposable.`,
+		Example: `  strata mpe model --weights weights.cnf --given 1,-4`,
+	}
+	cmd.RunE = flags.run(a, func(s *storage.Store, q *question) error {
+		if err := output.load(q); err != nil {
+			return err
+		}
+		model, weight, err := query.Heaviest(a.ctx, s, q.ref, q.Options)
+		if err != nil {
+			return err
+		}
+		if a.json {
+			return a.printJSON(object{"model": output.listing().value(model), "weight": weight.String()})
+		}
+		a.note("weight " + weight.String())
+		return output.listing().print(a, output.tableFlags, func(yield func([]diagram.Lit, error) bool) { yield(model, nil) })
+	})
+	flags.add(a, cmd, "consider only models with")
+	flags.addProject()
+	flags.addWeights()
+	flags.addExact()
+	output.add(cmd)
+	return cmd
+}
