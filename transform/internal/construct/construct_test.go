@@ -10,6 +10,7 @@ import (
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/transform/internal/audit"
+	"github.com/strata-dd/strata/transform/internal/combine"
 	"github.com/strata-dd/strata/transform/internal/oracle"
 	"github.com/strata-dd/strata/transform/internal/oracle/specimen"
 	"github.com/strata-dd/strata/transform/internal/topdown"
@@ -90,6 +91,14 @@ func TestSimulation2(t *testing.T) {
 		}
 		return result
 	}, "sdd", "sdnnf", "d-sdnnf", "decision-sdnnf")
+}
+
+// A canonical input spares Simulation 2 some of its searches for equal nodes.
+func TestSimulation2OfCanonicalSDDs(t *testing.T) {
+	each(t, func(_ *testing.T, j *column.Job, g *graph.Graph) *graph.Graph {
+		result, _ := Simulation2(j, combine.ToVtree(j, g, oracle.RandomVtree(oracle.Rand(g.Nodes.Len()), g.Variables)))
+		return result
+	}, "sdd", "2-obdd")
 }
 
 func TestFBDD(t *testing.T) {

@@ -23,7 +23,7 @@ func Simulation2(j *column.Job, g *graph.Graph) (*graph.Graph, Measure) {
 	circuit := simplify(j, g, g.Vtree)
 	w, release := weigh(j, circuit)
 	defer release()
-	s := simulation{Job: j, vtree: w, sums: sums(j, circuit, w), nodes: graph.NewNodes(j), asked: j.New()}
+	s := simulation{Job: j, vtree: w, sums: sums(j, circuit, w), nodes: graph.NewNodes(j), asked: j.New(), canonical: g.Canonical}
 	j.Free(circuit.Nodes)
 	top := sum(j.Row(s.sums, circuit.Root)[:2])
 	root := top.ref()
@@ -49,6 +49,7 @@ type simulation struct {
 	vtree       *weighing
 	sums, nodes *column.Column
 	asked       *column.Column // what the open visits wait for, a row for each of their requests
+	canonical   bool
 	visited     int
 }
 
@@ -56,17 +57,6 @@ type simulation struct {
 type visit struct {
 	node, from, to int
 	heavyDone      bool
-}
-
-// request appends the request (u, k) to a row. That for a literal is its variable and both children.
-func request(row column.Row, u, k uint64) column.Row {
-	switch {
-	case tag(u)%2 == 1:
-		return append(row, u, k)
-	case u&column.RowMask == negative:
-		return append(row, u, k, graph.False)
-	}
-	return append(row, tagged(tag(u), negative), graph.False, k)
 }
 
 // build answers requests, and frees them. At each vtree node it asks the heavy child, then the light
@@ -95,10 +85,11 @@ func (s *simulation) build(requests *column.Column) (answers *column.Column) {
 		case v.heavyDone:
 			pass.Kernel = gather
 			answers = s.Map(pass)
-		case s.vtree.IsLeaf(light): // the requests would be the nodes
-			answers = graph.AddLevel(s.Job, s.nodes, askLight(pass, s.label(light)))
+		case s.vtree.IsLeaf(light):
+			answers = s.branch(light, s.canonical && light < v.node, pass)
 		default:
-			requests, node, v.heavyDone = s.ask(v, askLight(pass, 0)), light, true
+			requests = s.ask(v, askLight(pass, column.Known, func(t *column.Task, r column.Row) { t.Out.Key(r...) }))
+			node, v.heavyDone = light, true
 		}
 		s.asked.Release(pass.From, pass.To)
 		if s.Free(below); requests == nil {
@@ -116,102 +107,25 @@ func (s *simulation) ask(v *visit, pass column.Pass) *column.Column {
 	return requests
 }
 
-// askHeavy writes, for each term of each request, its light part and the request (heavy, k).
-func (s *simulation) askHeavy(node, heavy int, requests *column.Column) column.Pass {
-	here := func(t *column.Task, refs []uint64) []uint64 {
-		if u := t.Row(0)[0]; int(tag(u)) == node {
-			return append(refs, u)
-		}
-		return refs
-	}
-	return column.Pass{In: []*column.Column{requests}, Via: s.sums, Refs: here, Kernel: func(t *column.Task) {
-		var buffer [3]uint64
-		for t.Next() {
-			r := t.Row(0)
-			switch u, k := r[0], r[1]; {
-			case int(tag(u)) == node:
-				for terms := sum(t.Found()[0]).terms(); len(terms) > 0; terms = terms[2:] {
-					if t.Out.Put(terms[0]); terms[1] == graph.True {
-						t.Out.Put(column.Known | k)
-					} else {
-						t.Out.Key(request(buffer[:0], terms[1], k)...)
-					}
-				}
-			case covers(s.vtree.Vtree, heavy, int(tag(u))):
-				t.Out.Put(graph.True)
-				t.Out.Key(r...)
-			case len(r) == 2:
-				t.Out.PutAll(column.Row{u, column.Known | k})
-			default:
-				t.Out.PutAll(column.Row{u, column.Known | r[1], tagged(tag(u), positive), column.Known | r[2]})
-			}
-			t.Out.End()
-		}
-	}}
-}
-
-// askLight completes a pass over what askHeavy wrote, and its answers k. It writes the request
-// (light, k) for each term, and one for both of "x, then k" and "not x, then k'". Given the label of the
-// light child's only variable, it writes the decision nodes in place of requests.
-func askLight(pass column.Pass, label uint64) column.Pass {
-	var known uint64
-	if label == 0 {
-		known = column.Known
-	}
-	pass.Refs = func(t *column.Task, refs []uint64) []uint64 {
-		for terms := t.Row(0); len(terms) > 0; terms = terms[2:] {
-			refs = append(refs, terms[1])
-		}
-		return refs
-	}
-	pass.Kernel = func(t *column.Task) {
-		var buffer [3]uint64
-		for t.Next() {
-			terms, ks := t.Row(0), t.Found()
-			for i := 0; i < len(ks); i++ {
-				if terms[2*i] == graph.True {
-					t.Out.Put(known | ks[i][0])
-					continue
-				}
-				r := request(buffer[:0], terms[2*i], ks[i][0])
-				if len(r) == 3 && choice(terms, 2*i) {
-					i++
-					r[2] = ks[i][0]
-				}
-				if label != 0 {
-					r[0] = label
-				}
-				if len(r) == 3 && r[1] == r[2] {
-					t.Out.Put(known | r[1])
-				} else {
-					t.Out.Key(r...)
-				}
-			}
-			t.Out.End()
-		}
-	}
-	return pass
-}
-
-// choice reports whether the terms at i and after it are the only ones on a literal and its negation.
-func choice(terms column.Row, i int) bool {
-	not := terms[i]
-	is := not + positive - negative
-	return not&column.RowMask == negative && i+2 < len(terms) && terms[i+2] == is &&
-		(i == 0 || terms[i-2] != not) && (i+4 == len(terms) || terms[i+4] != is)
-}
-
-func gather(t *column.Task) {
-	for t.Next() {
-		for _, answer := range t.Found() {
-			t.Out.Put(answer[0])
-		}
-		t.Out.End()
-	}
-}
-
 func (s *simulation) label(leaf int) uint64 {
 	return graph.Label(diagram.Decision, diagram.Lit(s.vtree.Var(leaf)))
+}
+
+// branch answers the requests for a light child that is a leaf as they arise. Where they come from the
+// primes of a canonical SDD, there is one for each request to the parent, so no two are equal.
+func (s *simulation) branch(leaf int, unique bool, pass column.Pass) *column.Column {
+	label := s.label(leaf)
+	if !unique {
+		return graph.AddLevel(s.Job, s.nodes, askLight(pass, 0, func(t *column.Task, r column.Row) { t.Out.Key(label, r[1], r[2]) }))
+	}
+	answers, next := s.New(), []uint64{uint64(s.nodes.Len())}
+	pass.Serial, pass.State = true, &next
+	s.Append(askLight(pass, 0, func(t *column.Task, r column.Row) {
+		t.More[0].Add(label, r[1], r[2])
+		t.Out.Put(next[0])
+		next[0]++
+	}), answers, s.nodes)
+	return answers
 }
 
 // decide answers the requests for a leaf, and frees them. Being distinct, they are distinct nodes.
