@@ -83,6 +83,22 @@ func TestTooLargeADiagramIsRefused(t *testing.T) {
 	}
 }
 
+func TestUnusedVariablesCostNoSearch(t *testing.T) {
+	const n = 3000
+	f := &diagram.Formula{Variables: n, DNF: true}
+	for v := diagram.Lit(100); v <= 500; v += 100 {
+		f.Add(v, -v-1000)
+	}
+	s := oracle.Store(t, oracle.Ample)
+	for _, obdd := range []bool{false, true} {
+		input := compiled(t, s, f, compile.Options{OBDD: obdd, Order: diagram.NaturalOrder(n)})
+		info := oracle.Must(s.Info(t.Context(), oracle.Must(Diagram(t.Context(), s, input.String(), Options{})).Hash.String()))
+		if want := compiled(t, s, f, compile.Options{OBDD: obdd, Vtree: info.Vtree, Order: info.Order}); info.Hash != want || info.Size() > 36 {
+			t.Errorf("OBDD %v: the size is %d, and the hash %s, where compiling gives %s", obdd, info.Size(), info.Hash, want)
+		}
+	}
+}
+
 func TestSizesBeatTheSearchOfLibsdd(t *testing.T) {
 	s, logs, files := oracle.Store(t, oracle.Ample), 0.0, 0.0
 	for _, row := range oracle.CorpusTable(t, "cnf.tsv") {

@@ -15,23 +15,36 @@ import (
 // build runs the search in rounds. Each is one step of the job, from a graph to a graph, so a resumed
 // job goes on exactly as an uninterrupted one does.
 func build(w *storage.Work, p *params) *graph.Graph {
-	best := w.Load(p.Input)
-	w.Facts[FactSizeBefore] = strconv.FormatInt(best.Size(), 10)
-	schedule := resident.Schedule{Effort: p.Effort, Linear: best.Family != diagram.SDD, Stride: p.Stride}
-	for current := best; !schedule.Done(); {
-		w.Report("minimising", int(100*schedule.Spent), 100, current.Nodes.Len())
-		next := advance(w.Job, current, &schedule)
-		if current != best {
-			w.Free(current.Nodes)
-		}
-		if current = next; current.Size() < best.Size() {
-			w.Free(best.Nodes)
-			best = current
+	input := w.Load(p.Input)
+	defer w.Reserve(bytesPerVariable*int64(input.Variables), "the vtree or order")()
+	used := support(w.Job, input)
+	start := used.narrow(w.Job, input)
+	schedule := resident.Schedule{Effort: p.Effort, Linear: input.Family != diagram.SDD, Stride: p.Stride}
+	best := start
+	discard := func(g *graph.Graph) {
+		if g != best && g != input {
+			w.Free(g.Nodes)
 		}
 	}
+	for current := start; !schedule.Done(); {
+		w.Report("minimising", int(100*schedule.Spent), 100, current.Nodes.Len())
+		previous, record := current, best
+		if current = advance(w.Job, previous, &schedule); current.Size() < best.Size() {
+			best = current
+		}
+		discard(previous)
+		discard(record)
+	}
+	w.Facts[FactSizeBefore] = strconv.FormatInt(input.Size(), 10)
 	w.Facts[FactSizeAfter] = strconv.FormatInt(best.Size(), 10)
-	return best
+	if best == start {
+		return input
+	}
+	return used.widen(w.Job, best, input.Variables)
 }
+
+// bytesPerVariable covers the renaming, and the vtree or order of the result.
+const bytesPerVariable = 40
 
 // A round is what one step of the search leaves in the job's log.
 type round struct {

@@ -17,16 +17,27 @@ func VtreeOf(f diagram.Frame) (*diagram.Vtree, error) {
 	if f.Family != diagram.SDD {
 		return diagram.RightLinearVtree(f.Order)
 	}
+	return Restrict(f.Vtree, func(v int32) int32 {
+		if int(v) > f.Variables {
+			return 0
+		}
+		return v
+	})
+}
+
+// Restrict renames the leaves of a vtree, and drops those that are renamed to 0.
+func Restrict(vtree *diagram.Vtree, rename func(int32) int32) (*diagram.Vtree, error) {
 	var (
 		postfix []int32
 		kept    []bool // for each finished subtree: whether anything of it remains
 	)
-	for _, v := range f.Vtree.Postfix() {
-		keep := int(v) <= f.Variables
+	for _, v := range vtree.Postfix() {
+		var keep bool
 		if top := len(kept) - 2; v == 0 {
 			keep, kept = kept[top] && kept[top+1], append(kept[:top], kept[top] || kept[top+1])
 		} else {
-			kept = append(kept, keep)
+			v = rename(v)
+			keep, kept = v != 0, append(kept, v != 0)
 		}
 		if keep {
 			postfix = append(postfix, v)

@@ -3,6 +3,8 @@ package resident
 import (
 	"cmp"
 	"slices"
+
+	"github.com/strata-dd/strata/diagram"
 )
 
 // rebuildLevel records the changes that a move needs: the cells of the upper junction that no longer
@@ -24,9 +26,12 @@ func (s *search) rebuildLevel(kind move, upper, lower junction) {
 		version.vtree = lower.node
 		if kind == exchange || left && right {
 			base := len(s.stack)
-			if kind == rotateLeft {
+			switch {
+			case kind == rotateLeft:
 				s.regroup(i, upper.node, lower)
-			} else {
+			case kind == exchange && isLeaf(upper.left) && isLeaf(lower.left):
+				s.transpose(i, upper.node, lower)
+			default:
 				s.refine(kind, i, upper.node, lower)
 			}
 			elements := s.stack[base:]
@@ -67,6 +72,28 @@ func (s *search) pushPartition(f Node, j junction) {
 	default:
 		s.push(True, f)
 	}
+}
+
+// transpose is refine for the exchange of two leaves, which is the swap of two levels of an OBDD.
+func (s *search) transpose(i uint32, low int32, lower junction) {
+	elements := s.elements(i)
+	x, high, otherwise := elements[0].prime(), elements[0].sub(), elements[1].sub()
+	y := literal(diagram.Lit(s.vtree.Var(int(lower.left))))
+	s.spend(4)
+	for side := range Node(2) {
+		s.push(y^side, s.branch(low, x, s.cofactor(high, lower, side), s.cofactor(otherwise, lower, side)))
+	}
+}
+
+// cofactor returns f where the leaf left of a junction is true (side 0) or false (side 1).
+func (s *search) cofactor(f Node, j junction, side Node) Node {
+	switch {
+	case f > True && s.level(f) == j.node:
+		return s.elements(f.index())[side].sub() ^ f&1
+	case f > True && s.level(f) == j.left:
+		return True ^ side ^ f&1
+	}
+	return f
 }
 
 // A choice is a part of one element of the cell being rebuilt.

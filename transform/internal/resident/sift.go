@@ -8,7 +8,7 @@ import (
 
 const (
 	// siftingPerEffort is the work that one unit of effort buys, by element: about ten variables' worth.
-	siftingPerEffort = 500
+	siftingPerEffort = 250
 	// A variable turns back where the OBDD has grown by one part in siftingSlack, and by siftingFloor.
 	siftingSlack, siftingFloor = 5, 16
 	unbounded                  = math.MaxInt64 / 4
