@@ -21,7 +21,8 @@ func (s *Store) Info(ctx context.Context, ref string) (info diagram.Info, err er
 	return info, err
 }
 
-// List describes all diagrams, oldest first.
+// List describes all diagrams, oldest first. If some records are damaged, it returns the others
+// with the error.
 func (s *Store) List(ctx context.Context) (infos []diagram.Info, err error) {
 	err = s.read(ctx, func(r repo.Repo) error {
 		names, err := r.Names()
@@ -33,14 +34,14 @@ func (s *Store) List(ctx context.Context) (infos []diagram.Info, err error) {
 			return err
 		}
 		for _, hash := range hashes {
-			record, err := r.Record(hash)
-			if err != nil {
-				return err
+			record, recordErr := r.Record(hash)
+			if err = cmp.Or(err, recordErr); recordErr != nil {
+				continue
 			}
 			record.Names = names[hash]
 			infos = append(infos, record.Info)
 		}
-		return nil
+		return err
 	})
 	slices.SortStableFunc(infos, func(a, b diagram.Info) int { return cmp.Compare(a.Created.Unix(), b.Created.Unix()) })
 	return infos, err

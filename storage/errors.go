@@ -26,7 +26,7 @@ func notFoundf(format string, args ...any) error { return notFound{fmt.Errorf(fo
 // or by its ID.
 type StoppedError struct {
 	Job   string
-	Cause error // the context's cause, a full disk, or too small a memory budget
+	Cause error // the context's cause, a full disk or other trouble with the store, or too small a memory budget
 }
 
 func (e *StoppedError) Error() string { return fmt.Sprintf("job %s stopped: %v", e.Job, e.Cause) }

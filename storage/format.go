@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -9,7 +10,9 @@ import (
 	"strings"
 
 	"github.com/strata-dd/strata/storage/internal/disk"
+	"github.com/strata-dd/strata/storage/internal/failpoint"
 	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/kv"
 )
 
 // Format is the version of the store format that this release reads and writes.
@@ -46,13 +49,21 @@ func readFormat(dir string) (int, error) {
 	return version, nil
 }
 
+func writeFormat(dir string, version int) error {
+	return disk.Replace(filepath.Join(dir, formatFile), fmt.Appendf(nil, formatText, version))
+}
+
+func tooNew(dir string, version, known int) error {
+	return fault.Store("the store %s has format %d, and this Strata knows only %d; use a newer release", dir, version, known)
+}
+
 // exists reports whether the store has been created, and refuses one of another format.
 func (s *Store) exists() (bool, error) {
 	switch version, err := readFormat(s.dir); {
 	case err != nil || version == 0:
 		return false, err
 	case version > Format:
-		return false, fault.Store("the store %s has format %d, and this Strata knows only %d; use a newer release", s.dir, version, Format)
+		return false, tooNew(s.dir, version, Format)
 	case version < Format:
 		return false, fault.Store("the store %s has the older format %d; run `strata migrate`", s.dir, version)
 	}
@@ -66,10 +77,45 @@ func (s *Store) create() error {
 	}
 	err := os.MkdirAll(s.dir, 0o777)
 	if err == nil {
-		err = disk.Replace(filepath.Join(s.dir, formatFile), fmt.Appendf(nil, formatText, Format))
+		err = writeFormat(s.dir, Format)
 	}
 	if err == nil {
 		_ = disk.SyncDir(filepath.Dir(s.dir)) // which may not be ours to read
 	}
-	return fault.Wrap(err, "creating the store")
+	return disk.Explain(err, "creating the store")
+}
+
+// Upgrade brings the store in dir to a format, and returns the one that it had, or 0 if there is no
+// store. It calls step for each format on the way, with all other processes shut out, and records
+// the next once step has succeeded. It serves package migrations.
+func Upgrade(ctx context.Context, dir string, to int, notify func(string), step func(from int) error) (had int, err error) {
+	look := func() (err error) {
+		if had, err = readFormat(dir); had > to {
+			return tooNew(dir, had, to)
+		}
+		return err
+	}
+	if err := look(); err != nil || had == 0 || had == to {
+		return had, err
+	}
+	err = kv.Exclusively(ctx, kv.Options{Dir: dir, Waiting: notify}, "migrating the store", func() error {
+		if err := look(); err != nil {
+			return err
+		}
+		disk.RemoveDrafts(filepath.Join(dir, formatFile))
+		for from := had; from < to; from++ {
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
+			} else if err := step(from); err != nil {
+				return err
+			}
+			failpoint.Hit("migrate/stepped")
+			if err := writeFormat(dir, from+1); err != nil {
+				return disk.Explain(err, "recording the store's format")
+			}
+			failpoint.Hit("migrate/recorded")
+		}
+		return nil
+	})
+	return had, err
 }

@@ -2,6 +2,7 @@ package storage
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/internal/disk"
+	"github.com/strata-dd/strata/storage/internal/repo"
 )
 
 // A Job is a job that has not finished.
@@ -109,4 +111,38 @@ func (s *Store) DropJob(ctx context.Context, job string) error {
 	defer held.release()
 	held.drop()
 	return nil
+}
+
+// sweepJobs drops the jobs that are not running and have nothing to go on from, or all of those
+// that are not running.
+func (s *Store) sweepJobs(ctx context.Context, all bool) (dropped, kept int) {
+	for _, id := range s.jobIDs() {
+		job, _ := s.lockJob(ctx, id, nil)
+		if job == nil {
+			kept++
+			continue
+		}
+		if !all && s.resumable(ctx, job) {
+			disk.RemoveDrafts(job.path)
+			kept++
+		} else {
+			job.drop()
+			dropped++
+		}
+		job.release()
+	}
+	return dropped, kept
+}
+
+// resumable reports whether a job has a checkpoint, and has not published its result.
+func (s *Store) resumable(ctx context.Context, job *jobFiles) bool {
+	if _, err := column.Checkpointed(job.path); err != nil {
+		return !os.IsNotExist(err) && !errors.Is(err, ErrDamaged)
+	}
+	finished := false
+	_ = s.read(ctx, func(r repo.Repo) (err error) { // in doubt, it is kept
+		_, finished, err = r.Outcome(job.id)
+		return err
+	})
+	return !finished
 }

@@ -77,6 +77,7 @@ var build = sync.OnceValue(func() string {
 type jobFiles struct {
 	id, path string
 	lock     *flock.Flock
+	awaited  bool // another process had the lock
 }
 
 func (s *Store) jobPath(id string) string { return filepath.Join(s.dir, jobsDir, id) }
@@ -85,13 +86,14 @@ func (s *Store) jobPath(id string) string { return filepath.Join(s.dir, jobsDir,
 func (s *Store) lockJob(ctx context.Context, id string, wait func()) (*jobFiles, error) {
 	job := &jobFiles{id: id, path: s.jobPath(id)}
 	for {
-		job.lock = flock.New(job.path + ".lock")
-		if wait != nil {
+		job.lock = kv.NewLock(job.path + ".lock")
+		if held, err := job.lock.TryLock(); err != nil || !held && wait == nil {
+			return nil, disk.Explain(err, "locking a job")
+		} else if !held {
+			job.awaited = true
 			if err := kv.Await(ctx, job.lock, false, wait); err != nil {
 				return nil, err
 			}
-		} else if held, err := job.lock.TryLock(); !held {
-			return nil, fault.Wrap(err, "locking a job")
 		}
 		// The last holder may have removed the file that this lock is on.
 		locked, err := job.lock.Stat()
@@ -103,14 +105,13 @@ func (s *Store) lockJob(ctx context.Context, id string, wait func()) (*jobFiles,
 }
 
 // claim takes a job's lock and records its recipe.
-func (s *Store) claim(ctx context.Context, recipe Recipe) (*jobFiles, error) {
+func (s *Store) claim(ctx context.Context, id string, recipe Recipe) (*jobFiles, error) {
 	if err := s.create(); err != nil {
 		return nil, err
 	}
 	if err := os.MkdirAll(filepath.Join(s.dir, jobsDir), 0o777); err != nil {
-		return nil, fault.Wrap(err, "starting a job")
+		return nil, disk.Explain(err, "starting a job")
 	}
-	id := recipe.ID()
 	job, err := s.lockJob(ctx, id, func() { s.notify("waiting for job " + id + ", which another process is running") })
 	if err != nil {
 		return nil, err
@@ -125,10 +126,7 @@ func (s *Store) claim(ctx context.Context, recipe Recipe) (*jobFiles, error) {
 	}
 	if err != nil {
 		job.release()
-		if disk.IsFull(err) {
-			return nil, fault.Store("the disk is full: %w", err)
-		}
-		return nil, fault.Wrap(err, "starting a job")
+		return nil, disk.Explain(err, "starting a job")
 	}
 	return job, nil
 }

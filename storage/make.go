@@ -9,11 +9,12 @@ import (
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/storage/internal/failpoint"
+	"github.com/strata-dd/strata/storage/internal/fault"
 	"github.com/strata-dd/strata/storage/internal/repo"
 )
 
 // bulkNodes is the size from which a diagram's pages go to Badger's value log.
-const bulkNodes = 100_000
+const bulkNodes = 1 << 15
 
 // A Result is the outcome of a job.
 type Result struct {
@@ -46,22 +47,32 @@ func (s *Store) Make(ctx context.Context, recipe Recipe, build func(*Work) *grap
 			return Result{}, err
 		}
 	}
-	job, err := s.claim(ctx, recipe)
+	id := recipe.ID()
+	result, err := s.recall(ctx, id, recipe)
+	if result.Cached && len(files(s.jobPath(id))) > 0 {
+		_ = s.DropJob(ctx, id) // it was killed after publishing
+	}
+	if result.Cached || err != nil && ctx.Err() == nil {
+		return result, err
+	}
+	job, err := s.claim(ctx, id, recipe)
 	if err != nil {
 		return Result{}, err
 	}
 	defer job.release()
-	result, err := s.recall(ctx, job.id, recipe)
+	if job.awaited {
+		result, err = s.recall(ctx, id, recipe)
+	}
 	if err == nil && !result.Cached {
 		result, err = s.work(ctx, job, recipe, build)
-		if result.Resumed && errors.Is(err, ErrDamaged) {
+		if result.Resumed && errors.Is(err, fault.ErrSpoiled) {
 			s.notify("starting job " + job.id + " afresh: " + err.Error())
 			job.dropCheckpoint()
 			result, err = s.work(ctx, job, recipe, build)
 		}
 	}
 	if stopped := ctx.Err() != nil && errors.Is(err, context.Cause(ctx)); stopped ||
-		errors.Is(err, column.ErrMemory) || errors.Is(err, ErrStore) && !errors.Is(err, ErrDamaged) {
+		errors.Is(err, column.ErrMemory) || errors.Is(err, ErrStore) && !errors.Is(err, fault.ErrSpoiled) {
 		return result, &StoppedError{job.id, err}
 	}
 	failpoint.Hit("job/finished")
@@ -105,6 +116,7 @@ func (s *Store) recall(ctx context.Context, id string, recipe Recipe) (result Re
 func (s *Store) work(ctx context.Context, job *jobFiles, recipe Recipe, build func(*Work) *graph.Graph) (result Result, err error) {
 	config := s.engine()
 	config.Path, result.Resumed = job.path, job.hasCheckpoint()
+	untidy := false
 	err = column.Run(ctx, config, func(j *column.Job) {
 		w := &Work{Job: j, Facts: map[string]string{}, VariableNames: recipe.VariableNames, store: s}
 		addressed := repo.Address(j, build(w))
@@ -113,21 +125,26 @@ func (s *Store) work(ctx context.Context, job *jobFiles, recipe Recipe, build fu
 			j.Fail(w.Accept(addressed.Hash))
 		}
 		failpoint.Hit("job/built")
-		if !w.stored(addressed.Hash) { // the sort is the one part of publishing that needs no lock
+		bulk := addressed.Nodes.Len() >= bulkNodes
+		if bulk && !w.stored(addressed.Hash) { // the sort is the one part of publishing that needs no lock
 			addressed.Sort(j)
 		}
-		err := s.write(ctx, "publishing job "+job.id, addressed.Nodes.Len() >= bulkNodes, func(r repo.Repo) error {
+		var err error
+		untidy, err = s.session(ctx, "publishing job "+job.id, bulk, func(r repo.Repo) error {
 			result.Added = int64(r.Publish(j, repo.Publication{
 				Addressed: addressed, Job: job.id, Facts: w.Facts,
 				Label: repo.Label{Name: recipe.Name, Variables: w.VariableNames},
 			}))
 			return nil
 		})
-		if err != nil && !errors.Is(err, ErrDamaged) { // stopped while waiting, or no room to begin
+		if err != nil { // stopped while waiting, or the store is not fit to begin
 			j.Checkpoint()
 		}
 		j.Fail(err)
 	})
+	if untidy { // now that the job's memory is free
+		s.tidy(ctx)
+	}
 	return result, err
 }
 

@@ -90,3 +90,24 @@ func (s *Store) Tag(ctx context.Context, ref, name string) error {
 		return r.Label(hash, repo.Label{Name: name, Variables: variables})
 	})
 }
+
+// Untag takes a name from the diagram that has it, which stays in the store, and returns its hash.
+func (s *Store) Untag(ctx context.Context, name string) (hash diagram.Hash, err error) {
+	find := func(r repo.Repo) (err error) {
+		var found bool
+		if hash, found, err = r.Named(name); err == nil && !found {
+			return notFoundf("no diagram in the store %s is named %q; `strata list` shows what is there", s.dir, name)
+		}
+		return err
+	}
+	if err := s.read(ctx, find); err != nil { // before anything is written
+		return hash, err
+	}
+	err = s.write(ctx, "removing a name", false, func(r repo.Repo) error {
+		if err := find(r); err != nil {
+			return err
+		}
+		return r.Unname(hash, name)
+	})
+	return hash, err
+}

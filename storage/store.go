@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"path/filepath"
+	"time"
 
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/internal/fault"
@@ -46,10 +47,13 @@ func (s *Store) notify(message string) {
 	}
 }
 
-func (s *Store) kvOptions() kv.Options { return kv.Options{Dir: s.dir, Waiting: s.notify} }
+func (s *Store) kvOptions() kv.Options {
+	// The store may be migrated while a call waits for its lock.
+	return kv.Options{Dir: s.dir, Waiting: s.notify, Admit: func() error { _, err := s.exists(); return err }}
+}
 
 // read calls use with the store open beside other readers.
-func (s *Store) read(ctx context.Context, use func(repo.Repo) error) (err error) {
+func (s *Store) read(ctx context.Context, use func(repo.Repo) error) error {
 	db := new(kv.DB) // reads as empty
 	if exists, err := s.exists(); err != nil {
 		return err
@@ -58,28 +62,43 @@ func (s *Store) read(ctx context.Context, use func(repo.Repo) error) (err error)
 			return err
 		}
 	}
-	defer func() { err = closing(err, db) }()
+	defer db.Close()
 	return use(repo.Repo{DB: db})
 }
 
-// write calls use with the store open alone. Purpose completes "another process that is ...".
-func (s *Store) write(ctx context.Context, purpose string, bulk bool, use func(repo.Repo) error) (err error) {
+// write is session, and then the upkeep that the store needs now and then.
+func (s *Store) write(ctx context.Context, purpose string, bulk bool, use func(repo.Repo) error) error {
+	untidy, err := s.session(ctx, purpose, bulk, use)
+	if untidy {
+		s.tidy(ctx)
+	}
+	return err
+}
+
+// session calls use with the store open alone, and saves all that it wrote, or on an error nothing.
+// Purpose completes "another process that is ...".
+func (s *Store) session(ctx context.Context, purpose string, bulk bool, use func(repo.Repo) error) (untidy bool, err error) {
 	if err := s.create(); err != nil {
-		return err
+		return false, err
 	}
 	db, err := kv.Write(ctx, s.kvOptions(), purpose, bulk)
 	if err != nil {
-		return err
+		return false, err
 	}
-	defer func() { err = closing(err, db) }()
-	return use(repo.Repo{DB: db})
+	defer db.Close()
+	if err = use(repo.Repo{DB: db}); err == nil {
+		err = db.Save()
+	}
+	return err == nil && db.Untidy(), err
 }
 
-func closing(err error, db *kv.DB) error {
-	if closeErr := db.Close(); closeErr != nil {
-		return errors.Join(err, closeErr)
+// tidy merges tables. It can be left to a later call, so it neither waits long nor fails this one.
+func (s *Store) tidy(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, 200*time.Millisecond)
+	defer cancel()
+	if err := kv.Tidy(ctx, s.kvOptions()); errors.Is(err, ErrDamaged) {
+		s.notify("warning: " + err.Error() + "; see `strata check`")
 	}
-	return err
 }
 
 // engine returns the means of a job that is not resumable.

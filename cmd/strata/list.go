@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -21,7 +22,7 @@ func listCommand(a *app) *cobra.Command {
 		Args:    cobra.NoArgs,
 		RunE: a.run(func(s *storage.Store, _ []string) error {
 			infos, err := s.List(a.ctx)
-			if err != nil {
+			if err != nil && len(infos) == 0 {
 				return err
 			}
 			objects, rows := []object{}, [][]string{}
@@ -33,9 +34,9 @@ func listCommand(a *app) *cobra.Command {
 				})
 			}
 			if a.json {
-				return a.printJSON(object{"diagrams": objects})
+				return cmp.Or(err, a.printJSON(object{"diagrams": objects}))
 			}
-			return table.print(a, []string{"hash", "kind", "variables", "nodes", "size", "names"}, rows)
+			return cmp.Or(err, table.print(a, []string{"hash", "kind", "variables", "nodes", "size", "names"}, rows))
 		}),
 	}
 	table.add(cmd)

@@ -73,8 +73,8 @@ func (j *Job) saveColumn(list []byte, id int, c *Column) []byte {
 
 func readManifest(path string) (m manifest, err error) {
 	content, err := disk.ReadSealed(path + ".checkpoint")
-	if err == nil && msgpack.Unmarshal(content, &m) != nil {
-		err = fault.Damaged("the checkpoint %s cannot be read", path)
+	if errors.Is(err, fault.ErrDamaged) || err == nil && msgpack.Unmarshal(content, &m) != nil {
+		err = fault.Spoiled("the checkpoint %s is damaged", path)
 	}
 	return m, err
 }
@@ -100,7 +100,7 @@ func (j *Job) restore() {
 	next := func() int64 {
 		value, size := binary.Uvarint(m.Columns)
 		if size <= 0 {
-			check(fault.Damaged("the checkpoint %s is cut short", j.config.Path))
+			check(fault.Spoiled("the checkpoint %s is cut short", j.config.Path))
 		}
 		m.Columns = m.Columns[size:]
 		return int64(value)
@@ -123,7 +123,7 @@ func (j *Job) restore() {
 		j.midstep = m.Midstep
 		file, err := os.OpenFile(j.config.Path+".scratch", os.O_RDWR, 0)
 		if err != nil {
-			check(fault.Damaged("the checkpoint has lost its scratch file: %w", err))
+			check(fault.Spoiled("the checkpoint has lost its scratch file: %w", err))
 		}
 		check(fault.Wrap(j.cache.scratch.adopt(file), "opening a checkpoint"))
 	}

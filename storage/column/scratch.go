@@ -3,6 +3,7 @@ package column
 import (
 	"hash/crc32"
 	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 
@@ -56,18 +57,18 @@ func (s *scratch) write(data []byte) (extent, error) {
 	return e, scratchError(err)
 }
 
-func scratchError(err error) error {
-	if disk.IsFull(err) {
-		return fault.Store("the disk is full: %w", err)
-	}
-	return fault.Wrap(err, "writing scratch data")
-}
+func scratchError(err error) error { return disk.Explain(err, "writing scratch data") }
 
 func (s *scratch) allocate(size int) (e extent, file *os.File, err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.file == nil {
 		if s.file, err = s.open(); err != nil {
+			return e, nil, err
+		}
+	}
+	if size > segmentBytes || len(s.spare) == 0 && (s.filled == 0 || s.filled+int64(size) > segmentBytes) { // the file grows
+		if err := disk.NeedRoom(filepath.Dir(s.file.Name()), disk.Margin+int64(size)); err != nil {
 			return e, nil, err
 		}
 	}
@@ -166,10 +167,10 @@ func (s *scratch) adopt(file *os.File) error {
 func (s *scratch) read(buffer []byte, e extent) ([]byte, error) {
 	buffer = slices.Grow(buffer[:0], int(e.size)+slack)[:e.size]
 	if _, err := s.file.ReadAt(buffer, e.offset); err != nil {
-		return nil, fault.Damaged("the scratch file %s is cut short or unreadable: %w", s.file.Name(), err)
+		return nil, fault.Spoiled("the scratch file %s is cut short or unreadable: %w", s.file.Name(), err)
 	}
 	if crc32.Checksum(buffer, castagnoli) != e.crc {
-		return nil, fault.Damaged("the scratch file %s is damaged at byte %d", s.file.Name(), e.offset)
+		return nil, fault.Spoiled("the scratch file %s is damaged at byte %d", s.file.Name(), e.offset)
 	}
 	return buffer, nil
 }

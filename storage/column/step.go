@@ -74,7 +74,7 @@ func (j *Job) flushLog() {
 func (j *Job) replay(signature int, outs []*Column) []uint64 {
 	entry := j.past.next()
 	if len(entry) <= 2*len(outs) || entry[0] != uint64(signature) {
-		check(fault.Damaged("the checkpoint %s does not fit this job", j.config.Path))
+		check(fault.Spoiled("the checkpoint %s does not fit this job", j.config.Path))
 	}
 	for i, c := range outs {
 		c.rows, c.words = int(entry[1+2*i]), int(entry[2+2*i])

@@ -18,8 +18,7 @@ func SyncDir(dir string) error {
 	return errors.Join(d.Sync(), d.Close())
 }
 
-// Free returns the bytes that this user may still write to the file system that holds dir.
-func Free(dir string) (int64, error) {
+func free(dir string) (int64, error) {
 	var fs unix.Statfs_t
 	if err := unix.Statfs(dir, &fs); err != nil {
 		return 0, err

@@ -12,15 +12,14 @@ import (
 // SyncDir does nothing: Windows cannot sync a folder.
 func SyncDir(string) error { return nil }
 
-// Free returns the bytes that this user may still write to the volume that holds dir.
-func Free(dir string) (int64, error) {
+func free(dir string) (int64, error) {
 	name, err := windows.UTF16PtrFromString(dir)
 	if err != nil {
 		return 0, err
 	}
-	var free uint64
-	err = windows.GetDiskFreeSpaceEx(name, &free, nil, nil)
-	return int64(free), err
+	var left uint64
+	err = windows.GetDiskFreeSpaceEx(name, &left, nil, nil)
+	return int64(left), err
 }
 
 // Used returns the size of a file.

@@ -1,186 +1,190 @@
-// Package kv is Badger as Strata needs it: shared between processes, sized for a small budget,
-// recovered after a crash, and with a checksum on every value.
+// Package kv is Badger as Strata needs it: shared between processes, sized for a small budget, and
+// never trusted with damaged files.
+//
+// Badger takes a block with a bad checksum for absent keys, a shortened manifest or log for an
+// older state, and a bad footer for a reason to exit. So an inventory outside Badger says which of
+// its files make up the store, and they are verified before Badger reads them. Replacing the
+// inventory is the only commit: whatever a writer did since is rolled back, not replayed.
 package kv
 
 import (
 	"context"
-	"errors"
-	"io/fs"
 	"os"
-	"path/filepath"
+	"runtime/debug"
+	"sync"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/dgraph-io/badger/v4/options"
-	"github.com/gofrs/flock"
 
 	"github.com/strata-dd/strata/storage/internal/disk"
 	"github.com/strata-dd/strata/storage/internal/failpoint"
 	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
-const (
-	// Memory is what Badger takes at most with the options below.
-	Memory = 24 << 20
-
-	dataDir = "db"
-	// writingFile exists while Badger is open for writing, and says why. Found by the next holder of
-	// the lock, it means that the writer died.
-	writingFile = "writing"
-)
+// Memory is what Badger takes at most while it serves a job.
+const Memory = 24 << 20
 
 // Options say which store to open.
 type Options struct {
 	Dir     string
 	Waiting func(message string) // may be nil
+	Admit   func() error         // if not nil, it can refuse the store once the lock is held
 }
 
-// A DB is an open store, with its lock held. A store that has no data yet reads as empty.
+// A DB is an open store, with its locks held. The zero DB reads as empty.
 type DB struct {
-	dir    string
-	lock   *flock.Flock
-	badger *badger.DB // nil if there is no data
-	write  bool
-	batch  batch
+	inventory
+	release []func() // of the locks and whatever else Close gives back
+
+	badger  *badger.DB // nil until there is something to read or write
+	tables  []*table   // those that Badger has open
+	write   bool
+	bulk    bool
+	merging bool // closing merges level 0 into the next
+	draft   bool // the inventory is not the store's yet
+	dirty   bool // there are writes that the inventory lacks
+	batch   batch
+
+	cursors sync.Map // those that are open, as keys
+	holes   []hole   // in a salvaged store
 }
 
 // Read opens the store beside other readers.
 func Read(ctx context.Context, o Options) (*DB, error) {
-	for {
-		held, err := lock(ctx, o, true)
-		if err != nil {
-			return nil, err
-		}
-		db := &DB{dir: o.Dir, lock: held}
-		if !exists(filepath.Join(o.Dir, writingFile)) {
-			if exists(filepath.Join(o.Dir, dataDir)) {
-				err = db.open(settings(o.Dir).WithReadOnly(true))
-			}
-			return db.orClose(err)
-		}
-		// Only a writable open can truncate the logs that a dead writer left.
-		if err = held.Close(); err == nil {
-			db, err = Write(ctx, o, "recovering from a crash", false)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if err := db.Close(); err != nil {
-			return nil, err
-		}
+	db := new(DB)
+	err := db.enterShared(ctx, o)
+	if err == nil && len(db.Tables) > 0 {
+		err = db.start()
 	}
+	return db.orClose(err)
 }
 
-// Write opens the store alone. Bulk sends values to the value log, which is right for megabytes;
-// each such session leaves a file, so small ones keep their values in the tree.
+// Write opens the store alone. Purpose completes "another process that is ...". Bulk sends values to
+// the value log, which is right for megabytes; each such session leaves a file, so small ones keep
+// their values in the tree. Only what is written before a call of Save outlasts Close.
 func Write(ctx context.Context, o Options, purpose string, bulk bool) (*DB, error) {
-	held, err := lock(ctx, o, false)
-	if err != nil {
-		return nil, err
+	db := &DB{write: true, bulk: bulk}
+	err := db.enterAlone(ctx, o, purpose)
+	if err == nil {
+		err = db.start()
 	}
-	db := &DB{dir: o.Dir, lock: held, write: true}
-	if err := db.needRoom(0); err != nil {
-		return db.orClose(err)
-	}
-	marker := filepath.Join(o.Dir, writingFile)
-	if exists(marker) {
-		dropStubs(filepath.Join(o.Dir, dataDir))
-	}
-	if err = os.WriteFile(marker, []byte(purpose), 0o666); err == nil {
-		err = disk.SyncDir(o.Dir)
-	}
-	if err != nil {
-		return db.orClose(fault.Wrap(err, "opening the store for writing"))
-	}
-	failpoint.Hit("store/opening")
-	s := settings(o.Dir)
-	if bulk {
-		s.ValueThreshold = 1 << 10
-	}
-	// Badger compacts in the background, which a short process never gets to. So now and then a
-	// session does it on closing; every time would rewrite megabytes for each small diagram.
-	s.CompactL0OnClose = db.flushes() >= s.NumLevelZeroTables
-	return db.orClose(db.open(s))
-}
-
-func settings(dir string) badger.Options {
-	o := badger.DefaultOptions(filepath.Join(dir, dataDir))
-	o.Logger, o.MetricsEnabled, o.DetectConflicts, o.BypassLockGuard = nil, false, false, true
-	o.MemTableSize, o.NumMemtables, o.NumCompactors = 2<<20, 1, 2
-	o.BaseTableSize, o.BaseLevelSize, o.TableSizeMultiplier = 1<<20, 8<<20, 1
-	o.NumLevelZeroTables, o.NumLevelZeroTablesStall = 6, 64
-	o.Compression, o.BlockCacheSize, o.ChecksumVerificationMode = options.None, 0, options.OnBlockRead
-	o.ValueThreshold, o.ValueLogFileSize = 128<<10, 512<<20
-	return o
-}
-
-func (db *DB) open(o badger.Options) (err error) {
-	defer survive(&err)
-	db.badger, err = badger.Open(o)
-	if err != nil {
-		db.badger = nil
-		return fault.Damaged("the store %s cannot be opened: %w", db.dir, err)
-	}
-	return nil
+	return db.orClose(err)
 }
 
 func (db *DB) orClose(err error) (*DB, error) {
 	if err != nil {
-		_ = db.lock.Close()
+		db.Close()
 		return nil, err
 	}
 	return db, nil
 }
 
-// flushes returns how many tables wait in level 0.
-func (db *DB) flushes() int {
-	file, err := os.Open(filepath.Join(db.dir, dataDir, badger.ManifestFilename))
-	if err != nil {
-		return 0
+func (db *DB) settings() badger.Options {
+	o := badger.DefaultOptions(db.path(""))
+	o.ReadOnly, o.BypassLockGuard = !db.write, true
+	o.Logger, o.MetricsEnabled, o.DetectConflicts = nil, false, false
+	o.MemTableSize, o.NumMemtables = tableBytes, 1
+	o.MaxLevels, o.BaseTableSize, o.BaseLevelSize, o.TableSizeMultiplier = bottom+1, tableBytes, smallLevel, 1
+	o.NumCompactors, o.NumLevelZeroTablesStall, o.CompactL0OnClose = 0, 1<<30, db.merging // see Tidy
+	o.Compression, o.BlockCacheSize = options.None, 0
+	// Without these checks Badger's own parsing of a bad block or entry can leave a lock held.
+	o.ChecksumVerificationMode, o.VerifyValueChecksum = options.OnBlockRead, true
+	o.ValueThreshold, o.ValueLogFileSize = 128<<10, 256<<20
+	if db.bulk {
+		o.ValueThreshold = 1 << 10
 	}
-	defer file.Close()
-	manifest, _, err := badger.ReplayManifestFile(file, 0, settings(db.dir))
-	if err != nil || len(manifest.Levels) == 0 {
-		return 0
-	}
-	return len(manifest.Levels[0].Tables)
+	return o
 }
 
-// dropStubs removes the files that a writer created and did not live to size. Badger refuses them.
-func dropStubs(dir string) {
-	entries, _ := os.ReadDir(dir)
-	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && info.Size() == 0 {
-			_ = os.Remove(filepath.Join(dir, entry.Name()))
+// start opens Badger on the files of the inventory.
+func (db *DB) start() (err error) {
+	defer survive(&err, debug.SetPanicOnFault(true))
+	if db.write {
+		if err := db.prepare(); err != nil {
+			return err
 		}
 	}
+	if db.tables, err = db.openTables(); err != nil {
+		return err
+	}
+	opened, err := badger.Open(db.settings())
+	if err != nil {
+		return fault.Store("the store %s cannot be opened: %w", db.dir, err)
+	}
+	if db.badger = opened; db.write {
+		failpoint.Hit("store/opened")
+	}
+	return nil
 }
 
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return !errors.Is(err, fs.ErrNotExist)
+// stop closes Badger, which leaves all that was flushed in synced tables and logs.
+func (db *DB) stop() (err error) {
+	for c := range db.cursors.Range {
+		c.(*Cursor).Close()
+	}
+	db.batch.discard()
+	if db.badger != nil && db.dirty {
+		// Closing writes a table. Without room for it, Badger is better abandoned than killed by SIGBUS.
+		err = disk.NeedRoom(db.dir, 2*tableBytes)
+	}
+	if db.badger != nil && err == nil {
+		err = fault.Wrap(db.badger.Close(), "closing the store")
+	}
+	closeTables(db.tables)
+	db.badger, db.tables = nil, nil
+	return err
 }
 
-// survive turns a panic inside Badger, which is how it reports some damage, into an error.
-func survive(err *error) {
+// Save makes all writes durable, at once, and ends the writing.
+func (db *DB) Save() error {
+	if err := db.Flush(); err != nil || !db.dirty {
+		return err
+	}
+	if err := db.stop(); err != nil {
+		return err
+	}
+	failpoint.Hit("store/flushed")
+	next, err := db.survey()
+	if err == nil && !db.draft {
+		err = next.commit()
+	}
+	if err != nil {
+		return err
+	}
+	failpoint.Hit("store/committed")
+	db.inventory, db.dirty = next, false
+	return nil
+}
+
+// Sync is Save, after which the session goes on. No other goroutine may be using the store.
+func (db *DB) Sync() error {
+	if err := db.Save(); err != nil || db.badger != nil {
+		return err
+	}
+	return db.start()
+}
+
+// Close rolls back what was not saved, and releases the store.
+func (db *DB) Close() {
+	_ = db.stop() // which can lose nothing that was saved
+	if db.draft {
+		_ = os.RemoveAll(db.path(""))
+	} else if db.write && db.Folder > 0 {
+		if stored, err := loadInventory(db.dir); err == nil {
+			_ = stored.settle() // or else the next process does
+		}
+	}
+	for i := len(db.release) - 1; i >= 0; i-- {
+		db.release[i]()
+	}
+	db.release, db.write, db.draft = nil, false, false
+}
+
+// survive turns a panic inside Badger, or a fault in a mapped file, into an error. It takes what
+// [debug.SetPanicOnFault] returned, and puts that back.
+func survive(err *error, panicOnFault bool) {
+	debug.SetPanicOnFault(panicOnFault)
 	if cause := recover(); cause != nil {
 		*err = fault.Damaged("the store is damaged: %.200v", cause)
 	}
-}
-
-// Close releases the store. What was put and not synced may be lost. A nil DB can be closed.
-func (db *DB) Close() error {
-	if db == nil || db.lock == nil {
-		return nil
-	}
-	defer func() { _ = db.lock.Close(); db.lock = nil }()
-	if db.badger == nil {
-		return nil
-	}
-	db.batch.discard()
-	err := db.badger.Close()
-	if err == nil && db.write {
-		failpoint.Hit("store/closed")
-		err = os.Remove(filepath.Join(db.dir, writingFile))
-	}
-	return fault.Wrap(err, "closing the store")
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"runtime/debug"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/zeebo/xxh3"
@@ -36,7 +37,10 @@ func (db *DB) Get(key []byte, use func(value []byte) error) (found bool, err err
 	if db.badger == nil {
 		return false, nil
 	}
-	defer survive(&err)
+	defer survive(&err, debug.SetPanicOnFault(true))
+	if err := db.vouch(key, key); err != nil {
+		return false, err
+	}
 	txn := db.badger.NewTransaction(false)
 	defer txn.Discard()
 	item, err := txn.Get(key)
@@ -50,52 +54,78 @@ func (db *DB) Get(key []byte, use func(value []byte) error) (found bool, err err
 
 // A Cursor moves over the keys with one prefix. It serves one goroutine and must be closed.
 type Cursor struct {
-	txn    *badger.Txn
-	it     *badger.Iterator // nil in an empty store
+	db     *DB
 	prefix []byte
+	key    []byte // that it is on
+	txn    *badger.Txn
+	it     *badger.Iterator // nil before the first move, and after a Sync
 }
 
 // Cursor returns a cursor that is not yet on a key.
-func (db *DB) Cursor(prefix []byte) *Cursor {
-	if db.badger == nil {
-		return &Cursor{}
-	}
-	txn := db.badger.NewTransaction(false)
-	return &Cursor{txn, txn.NewIterator(badger.IteratorOptions{Prefix: prefix}), prefix}
-}
+func (db *DB) Cursor(prefix []byte) *Cursor { return &Cursor{db: db, prefix: prefix} }
 
 // Seek moves to the first key from the given one on, and returns it, or nil if there is none. The
 // result is valid until the cursor moves.
 func (c *Cursor) Seek(from []byte) (key []byte, err error) {
-	return c.move(func() { c.it.Seek(from) })
+	c.key = append(c.key[:0], from...)
+	return c.move(false)
 }
 
 // Next is Seek for the following key.
-func (c *Cursor) Next() (key []byte, err error) { return c.move(func() { c.it.Next() }) }
-
-func (c *Cursor) move(step func()) (key []byte, err error) {
-	if c.it == nil {
-		return nil, nil
-	}
-	defer survive(&err)
-	if step(); c.it.ValidForPrefix(c.prefix) {
-		key = c.it.Item().Key()
-	}
-	return key, nil
+func (c *Cursor) Next() (key []byte, err error) {
+	c.key = append(c.key, 0)
+	return c.move(c.it != nil)
 }
 
-// Value hands use the value at the cursor. It is valid only during the call.
+func (c *Cursor) move(next bool) (key []byte, err error) {
+	db := c.db
+	if db.badger == nil {
+		return nil, nil
+	}
+	defer survive(&err, debug.SetPanicOnFault(true))
+	if c.it == nil {
+		c.txn = db.badger.NewTransaction(false)
+		c.it = c.txn.NewIterator(badger.IteratorOptions{Prefix: c.prefix})
+		db.cursors.Store(c, nil)
+	}
+	if next {
+		c.it.Next()
+	} else {
+		c.it.Seek(c.key)
+	}
+	if !c.it.Valid() {
+		return nil, db.vouch(c.key, afterPrefix(c.prefix))
+	}
+	if err := db.vouch(c.key, c.it.Item().Key()); err != nil {
+		return nil, err
+	}
+	c.key = append(c.key[:0], c.it.Item().Key()...)
+	return c.key, nil
+}
+
+// afterPrefix returns the least key above all with a prefix, or nil if there is none.
+func afterPrefix(prefix []byte) []byte {
+	for n := len(prefix) - 1; n >= 0; n-- {
+		if prefix[n] < 0xff {
+			return append(prefix[:n:n], prefix[n]+1)
+		}
+	}
+	return nil
+}
+
+// Value hands use the value of the key just moved to. It is valid only during the call.
 func (c *Cursor) Value(use func(value []byte) error) (err error) {
-	defer survive(&err)
+	defer survive(&err, debug.SetPanicOnFault(true))
 	return visit(c.it.Item(), use)
 }
 
-// Close ends the cursor.
+// Close lets go of Badger. A further move takes it up again.
 func (c *Cursor) Close() {
 	if c.it != nil {
 		c.it.Close()
 		c.txn.Discard()
 		c.it = nil
+		c.db.cursors.Delete(c)
 	}
 }
 

@@ -3,20 +3,16 @@ package kv
 import (
 	"encoding/binary"
 	"errors"
+	"slices"
 
 	"github.com/dgraph-io/badger/v4"
-	"github.com/dustin/go-humanize"
+	"github.com/zeebo/xxh3"
 
 	"github.com/strata-dd/strata/storage/internal/disk"
 	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
-const (
-	batchBytes = 1 << 20
-	// headroom is the free space kept for Badger's own flushes and compactions. It writes through
-	// memory maps, where a full disk is a SIGBUS and not an error, so it must never meet one.
-	headroom = 32 << 20
-)
+const batchBytes = 1 << 20
 
 // batch gathers writes into transactions, and commits one in the background while the next fills.
 type batch struct {
@@ -26,19 +22,20 @@ type batch struct {
 	landing chan error // nil if none is in flight
 }
 
+// needRoom demands free space for so many bytes, and for Badger's own flushes. Badger writes through
+// memory maps, where a full disk is a SIGBUS and not an error, so it must never meet one.
 func (db *DB) needRoom(bytes int64) error {
-	if free, err := disk.Free(db.dir); err == nil && free < bytes+headroom {
-		return fault.Store("the disk is full: the store needs %s free, and has %s",
-			humanize.IBytes(uint64(bytes+headroom)), humanize.IBytes(uint64(free)))
+	if db.bulk {
+		return disk.NeedRoom(db.dir, bytes+disk.Margin+2*tableBytes)
 	}
-	return nil
+	return disk.NeedRoom(db.dir, bytes+3*tableBytes)
 }
 
 func seal(dst, key, value []byte) []byte {
 	return binary.LittleEndian.AppendUint64(append(dst, value...), checksum(key, value))
 }
 
-// Put writes a value some time before the next Sync returns. It keeps the key, and copies the value.
+// Put writes a value some time before the next Flush returns. It keeps the key, and copies the value.
 func (db *DB) Put(key, value []byte) error {
 	b := &db.batch
 	if len(b.values)+len(value)+8 > batchBytes {
@@ -47,7 +44,7 @@ func (db *DB) Put(key, value []byte) error {
 		}
 	}
 	return db.add(func() error {
-		if b.values == nil {
+		if b.values == nil && db.bulk {
 			b.values = make([]byte, 0, batchBytes)
 		}
 		start := len(b.values)
@@ -56,7 +53,7 @@ func (db *DB) Put(key, value []byte) error {
 	})
 }
 
-// Delete removes a key some time before the next Sync returns.
+// Delete removes a key some time before the next Flush returns.
 func (db *DB) Delete(key []byte) error {
 	return db.add(func() error { return db.batch.txn.Delete(key) })
 }
@@ -89,6 +86,7 @@ func (db *DB) send() error {
 	if err := db.needRoom(2 * int64(len(b.values))); err != nil {
 		return err
 	}
+	db.dirty = true
 	landing := make(chan error, 1)
 	b.txn.CommitWith(func(err error) { landing <- err })
 	b.txn, b.landing, b.values, b.spare = nil, landing, b.spare[:0], b.values
@@ -119,41 +117,28 @@ func (db *DB) Flush() error {
 	return db.batch.land()
 }
 
-// Sync is Flush, and makes it durable.
-func (db *DB) Sync() error {
-	if err := db.Flush(); err != nil {
-		return err
-	}
-	return fault.Wrap(db.badger.Sync(), "syncing the store")
-}
-
 // A Change sets a key, or deletes it if Value is nil.
 type Change struct{ Key, Value []byte }
 
-// Commit makes a few changes all at once and durably, and only after all earlier writes are durable.
-func (db *DB) Commit(changes ...Change) error {
-	if err := db.Sync(); err != nil {
-		return err
-	}
-	var size int64
+// Commit makes the last changes of a session. The Save that follows makes them count, all at once.
+func (db *DB) Commit(changes ...Change) (err error) {
 	for _, c := range changes {
-		size += int64(len(c.Value))
-	}
-	if err := db.needRoom(2 * size); err != nil {
-		return err
-	}
-	err := db.badger.Update(func(txn *badger.Txn) (err error) {
-		for _, c := range changes {
-			if c.Value == nil {
-				err = errors.Join(err, txn.Delete(c.Key))
-			} else {
-				err = errors.Join(err, txn.Set(c.Key, seal(nil, c.Key, c.Value)))
-			}
+		if c.Value == nil {
+			err = db.Delete(c.Key)
+		} else {
+			err = db.Put(c.Key, c.Value)
 		}
-		return err
-	})
-	if err != nil {
-		return fault.Wrap(err, "writing to the store")
+		if err != nil {
+			return err
+		}
 	}
-	return db.Sync()
+	return db.Flush()
+}
+
+// Replacing notes that a key is getting a new meaning, so that the loss of a table may bring back
+// the old one. See [DB.Doubtful].
+func (db *DB) Replacing(key []byte) {
+	if i, found := slices.BinarySearch(db.Replaced, uint32(xxh3.Hash(key))); !found {
+		db.Replaced = slices.Insert(db.Replaced, i, uint32(xxh3.Hash(key)))
+	}
 }

@@ -32,12 +32,12 @@ func (r Repo) Record(hash diagram.Hash) (*Record, error) {
 	var head Head
 	record := new(Record)
 	found, err := r.load(hashKey(keyHead, hash), &head)
-	if found && err == nil {
+	if found && err == nil && head.Root != nil {
 		found, err = r.load(hashKey(keyBody, hash), &record.Body)
 	}
 	if err != nil {
 		return nil, err
-	} else if !found {
+	} else if !found || head.Root == nil {
 		return nil, fault.Damaged("the record of %s is missing", hash)
 	}
 	if record.Info, err = head.info(hash); err == nil {
@@ -109,6 +109,9 @@ func (r Repo) labelling(hash diagram.Hash, l Label) (changes []kv.Change, err er
 		before, found, err := r.Named(l.Name)
 		if err != nil {
 			return nil, err
+		}
+		if found && before != hash {
+			r.Replacing(textKey(keyName, l.Name))
 		}
 		if found {
 			changes = append(changes, kv.Change{Key: variablesKey(before, l.Name)})

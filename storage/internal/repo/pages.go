@@ -104,7 +104,10 @@ func (r Repo) Locate(address diagram.Address) (place uint64, found bool, err err
 			return place, err == nil, err
 		}
 	}
-	return 0, false, nil
+	if meta.Repaired {
+		err = fault.Damaged("since the store's repair, its index lacks addresses; `strata gc` rebuilds it")
+	}
+	return 0, false, err
 }
 
 // Node returns the node at a place, after checking it against its address.

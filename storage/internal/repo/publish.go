@@ -20,9 +20,9 @@ type Publication struct {
 	Facts map[string]string
 }
 
-// Publish writes the nodes that the store lacks, and returns how many. Pages, index chunks and the
-// body go to keys that nothing refers to, and are synced; one transaction then makes them count.
-// These are the last steps of the job.
+// Publish writes the nodes that the store lacks, and returns how many. Pages and index chunks go
+// to keys that nothing refers to, so a checkpoint may save them early; the records that make them
+// count are saved all at once, with the session. These are the last steps of the job.
 func (r Repo) Publish(j *column.Job, p Publication) (added int) {
 	meta, err := r.Meta()
 	j.Fail(err)
@@ -31,7 +31,7 @@ func (r Repo) Publish(j *column.Job, p Publication) (added int) {
 	j.Fail(err)
 	var changes []kv.Change
 	var merged []Run
-	if !stored {
+	if !stored || head.Lost {
 		j.Guard(meta.Generation, r.Sync)
 		p.Sort(j)
 		places, release := r.place(j, meta.Runs, p.Addressed)
@@ -47,9 +47,8 @@ func (r Repo) Publish(j *column.Job, p Publication) (added int) {
 	if p.Job != "" {
 		changes = append(changes, change(textKey(keyJob, p.Job), Outcome{p.Hash[:], p.Facts}))
 	}
-	failpoint.Hit("publish/before-commit")
 	j.Fail(r.Commit(changes...))
-	failpoint.Hit("publish/committed")
+	failpoint.Hit("publish/records")
 	for _, run := range merged {
 		j.Fail(r.DeleteRange(numberKey(keyIndex, run.ID), nil))
 	}

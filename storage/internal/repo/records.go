@@ -36,6 +36,14 @@ func numberKey(kind byte, numbers ...uint64) []byte {
 	return key
 }
 
+// keyNumber returns the first number in a key, or 0.
+func keyNumber(key []byte) uint64 {
+	if len(key) < 9 {
+		return 0
+	}
+	return binary.BigEndian.Uint64(key[1:])
+}
+
 func hashKey(kind byte, h diagram.Hash) []byte { return append([]byte{kind}, h[:]...) }
 func textKey(kind byte, text string) []byte    { return append([]byte{kind}, text...) }
 
@@ -46,6 +54,8 @@ type Meta struct {
 	NextPlace  uint64 `msgpack:"next_place"`
 	NextRun    uint64 `msgpack:"next_run"`
 	Runs       []Run  `msgpack:"runs"`
+	// Repaired says that the runs lack the nodes from before a repair.
+	Repaired bool `msgpack:"repaired,omitempty"`
 }
 
 // A Run is a sorted part of the index. Each stored node is in exactly one.
@@ -64,6 +74,8 @@ type Head struct {
 	Census    [6]int64       `msgpack:"census"`
 	Shape     uint8          `msgpack:"shape"`
 	Created   int64          `msgpack:"created"`
+	// Lost is set by a repair. Such a diagram keeps its names, and counts as not yet published.
+	Lost bool `msgpack:"lost,omitempty"`
 }
 
 // The values of Head.Shape.
@@ -187,5 +199,9 @@ func (r Repo) Outcome(job string) (o Outcome, found bool, err error) {
 	return o, found, err
 }
 
-// Has reports whether a diagram is stored.
-func (r Repo) Has(h diagram.Hash) (bool, error) { return r.load(hashKey(keyHead, h), new(Head)) }
+// Has reports whether a diagram is stored, and not known to be lost.
+func (r Repo) Has(h diagram.Hash) (bool, error) {
+	var head Head
+	found, err := r.load(hashKey(keyHead, h), &head)
+	return found && !head.Lost, err
+}

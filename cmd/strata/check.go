@@ -1,0 +1,75 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/strata-dd/strata/storage"
+)
+
+func init() { register(groupKeep, checkCommand) }
+
+func checkCommand(a *app) *cobra.Command {
+	var repair bool
+	cmd := &cobra.Command{
+		Use:   "check",
+		Short: "Verify the store, and list the diagrams that damage touches",
+		Long: `Verify every checksum, the index and the records, and recompute every address and hash.
+If there is damage, list it with the diagrams that it touches, and exit 1.
+
+Without --repair the store stays as it is, so damaged files can still be put back from a backup.
+After it, a lost diagram is healed by making it again, and all else by "strata gc".`,
+		Example: "  strata check\n  strata check --repair",
+		Args:    cobra.NoArgs,
+		RunE: a.run(func(s *storage.Store, _ []string) error {
+			check := s.Check
+			if repair {
+				check = s.Repair
+			}
+			report, err := check(a.ctx)
+			if err != nil {
+				return err
+			}
+			if err := a.printReport(report); err != nil || report.OK() {
+				return err
+			}
+			a.note(remedy(report, repair, a.storeFlag()))
+			return errNo
+		}),
+	}
+	cmd.Flags().BoolVar(&repair, "repair", false, "give up what cannot be read, so that the rest can be used")
+	return cmd
+}
+
+func (a *app) printReport(report storage.Report) error {
+	damaged, lines := []object{}, slices.Clone(report.Faults)
+	for _, d := range report.Damaged {
+		damaged = append(damaged, object{"hash": d.Hash, "names": append([]string{}, d.Names...), "cause": d.Cause, "lost": d.Lost})
+		state, names := "damaged", ""
+		if d.Lost {
+			state = "lost"
+		}
+		if len(d.Names) > 0 {
+			names = " (" + strings.Join(d.Names, ", ") + ")"
+		}
+		lines = append(lines, fmt.Sprintf("%s %s%s: %s", state, d.Hash, names, d.Cause))
+	}
+	return a.answer(
+		object{"ok": report.OK(), "diagrams": report.Diagrams, "nodes": report.Nodes, "faults": append([]string{}, report.Faults...), "damaged": damaged},
+		cmp.Or(strings.Join(lines, "\n"), fmt.Sprintf("ok: %d diagrams, %d nodes", report.Diagrams, report.Nodes)))
+}
+
+func remedy(report storage.Report, repaired bool, store string) string {
+	switch {
+	case !slices.ContainsFunc(report.Damaged, func(d storage.Damage) bool { return d.Lost }):
+		return "No diagram that the store still knows of is lost. To heal it: strata gc" + store
+	case repaired:
+		return "Make each lost diagram again, or remove it with `strata rm`. Then: strata gc" + store
+	}
+	return "Put the damaged files back from a backup. Or remove each lost diagram with `strata rm`, or make it again\n" +
+		"after `strata check --repair`; and then: strata gc" + store
+}

@@ -1,0 +1,32 @@
+package disk
+
+import (
+	"github.com/dustin/go-humanize"
+
+	"github.com/strata-dd/strata/storage/internal/fault"
+)
+
+// Margin is the free space that scratch files leave, so that the store can still close its files
+// and remove a diagram.
+const Margin = 12 << 20
+
+// Free returns the bytes that this user may still write to the file system that holds dir. Tests
+// replace it.
+var Free = free
+
+// NeedRoom returns an error if the file system that holds dir is known to have less free space.
+func NeedRoom(dir string, bytes int64) error {
+	if left, err := Free(dir); err == nil && left < bytes {
+		return fault.Store("the disk is full: %s needs %s free, and has %s; make room, or see `strata gc`",
+			dir, humanize.IBytes(uint64(bytes)), humanize.IBytes(uint64(max(left, 0))))
+	}
+	return nil
+}
+
+// Explain is [fault.Wrap] for an error of writing, which says in plain words if the disk is full.
+func Explain(err error, doing string) error {
+	if IsFull(err) {
+		doing = "the disk is full"
+	}
+	return fault.Wrap(err, doing)
+}
