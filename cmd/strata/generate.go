@@ -38,7 +38,11 @@ asked for: the 2-obdd of mux is an obdd.`,
 		if err != nil {
 			return usageError(cmd, fmt.Errorf("%q is no number of data bits", args[1]))
 		}
-		result, err := generate.Function(a.ctx, s, generate.Family(args[0]), n, options)
+		family := generate.Family(args[0])
+		if n > 32 && family.Exponential(options.Kind) {
+			a.note(fmt.Sprintf("The %s of %s is exponential in N, so this may outgrow the disk. Its sdd is polynomial.", options.Kind, family))
+		}
+		result, err := generate.Function(a.ctx, s, family, n, options)
 		if err != nil {
 			return err
 		}

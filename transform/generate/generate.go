@@ -58,7 +58,9 @@ func (k Kind) validate() error {
 }
 
 // Exponential reports whether the family's diagrams of a kind grow exponentially with n.
-func (f Family) Exponential(k Kind) bool { return k == OBDD && f != MUX || k == FBDD && f == WS }
+func (f Family) Exponential(k Kind) bool {
+	return k == OBDD && (f == HWB || f == ISA || f == WS) || k == FBDD && f == WS
+}
 
 // Options say what to build. The zero value gives an SDD of the function.
 type Options struct {

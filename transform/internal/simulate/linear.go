@@ -17,13 +17,22 @@ var (
 // OBDDToSDD returns the canonical SDD of an OBDD, reduced or not, on the right-linear vtree of its
 // order (section 2.3).
 func OBDDToSDD(j *column.Job, g *graph.Graph) *graph.Graph {
-	vtree, err := diagram.RightLinearVtree(g.Order)
-	j.Fail(err)
+	vtree := rightLinear(j, g.Order)
 	sdd := byVariable(j, g.Nodes, g.Root, g.Order).Rebuild(j, "converting", func(b *ordered.Batch) {
 		shannon(j, b, g.Order[b.Rank:])
 	})
 	return sdd.Graph(j, diagram.Frame{Family: diagram.SDD, Variables: g.Variables, Vtree: vtree}, canonicalSDD)
 }
+
+func rightLinear(j *column.Job, order diagram.Order) *diagram.Vtree {
+	reserveVtree(j, len(order))
+	vtree, err := diagram.RightLinearVtree(order)
+	j.Fail(err)
+	return vtree
+}
+
+// reserveVtree sets aside the memory of a result's vtree, which stays for the rest of the job.
+func reserveVtree(j *column.Job, leaves int) { j.Reserve(24*int64(leaves), "the vtree") }
 
 // shannon turns a level of decision nodes on x, the first of the remaining variables, into the SDD
 // nodes {(¬x, low), (x, high)}, compressed and trimmed.

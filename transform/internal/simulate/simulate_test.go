@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"context"
+	"errors"
 	"io"
 	"math"
 	"os"
@@ -178,7 +179,7 @@ func TestHashesDependOnNeitherBudgetNorInterruptionNorSharing(t *testing.T) {
 	}
 }
 
-// The ∨-nodes of a long chain guess where the first true variable is.
+// A long chain of ∨-nodes guesses where the first true variable is.
 func TestDeepInputs(t *testing.T) {
 	const n = 20_000
 	oracle.Run(t, oracle.Ample, func(j *column.Job) {
@@ -196,13 +197,37 @@ func TestDeepInputs(t *testing.T) {
 	})
 }
 
+// Each minterm hangs from its own link in a chain of ∨-nodes.
+func TestAChainOfOrNodesBecomesOne(t *testing.T) {
+	const n = 14
+	oracle.Run(t, oracle.Ample, func(j *column.Job) {
+		p, root := newProgram(nil, diagram.NaturalOrder(n)), uint64(graph.False)
+		minterms := []uint64{graph.True}
+		for _, v := range slices.Backward(p.order) {
+			var longer []uint64
+			for _, rest := range minterms {
+				longer = append(longer, p.add(diagram.Decision, v, rest, graph.False), p.add(diagram.Decision, v, graph.False, rest))
+			}
+			minterms = longer
+		}
+		for _, minterm := range minterms[1:] {
+			root = p.add(diagram.Or, 0, root, minterm)
+		}
+		f := p.graph(j, root, diagram.Traits{Decomposable: true, Deterministic: true, Layers: 1})
+		sdd := Simulation1(j, f, p.graph(j, minterms[0], f.Traits))
+		if elements := len(j.Row(sdd.Nodes, sdd.Root)) / 2; elements != 1<<n || !audit.Equivalent(j, sdd, f) {
+			t.Errorf("the SDD, whose root has %d elements, is wrong", elements)
+		}
+	})
+}
+
 // paper reads one of the paper's examples, whose ids are row numbers.
 func paper(t *testing.T, j *column.Job, name string) *graph.Graph {
 	file := oracle.Must(os.Open(oracle.Shared(t, "paper/"+name)))
 	defer file.Close()
 	r, p := oracle.Must(format.Open(file, name, format.Options{})), &program{}
 	for record := new(diagram.Record); ; {
-		if err := r.Next(record); err == io.EOF {
+		if err := r.Next(record); errors.Is(err, io.EOF) {
 			return graph.New(j, j.Of(p.rows...), uint64(len(p.rows)-1), r.Frame, diagram.Traits{})
 		} else if err != nil {
 			t.Fatal(err)

@@ -21,10 +21,13 @@ func Simulation1(j *column.Job, f, notF *graph.Graph) *graph.Graph {
 	if 2*n > diagram.MaxVariables {
 		j.Failf("Simulation 1 needs a help variable for each of the %d variables, and a vtree has at most %d leaves", n, diagram.MaxVariables)
 	}
+	reserveVtree(j, 2*n)
 	vtree, err := helpVtree(f.Order)
 	j.Fail(err)
 	both := simple(j, true, f, notF)
 	elements, first := frontiers(j, both)
+	// A frontier can be as wide as the diagram. Every later pass holds it whole, with what it refers to.
+	j.Reserve(64*widest(j, elements), "the widest partition")
 	sdd := both.Rebuild(j, "simulating", func(b *ordered.Batch) {
 		if !isOrLevel(b.Level) {
 			shannon(j, b, f.Order[position(b.Level):])
@@ -38,6 +41,17 @@ func Simulation1(j *column.Job, f, notF *graph.Graph) *graph.Graph {
 	j.Free(elements, sdd.Roots)
 	frame := diagram.Frame{Family: diagram.SDD, Variables: n, Vtree: vtree}
 	return graph.New(j, sdd.Nodes, root, frame, diagram.Traits{Decomposable: true, Deterministic: true})
+}
+
+// widest returns the most words in a row.
+func widest(j *column.Job, c *column.Column) int64 {
+	most := []uint64{0}
+	j.Append(column.Pass{In: []*column.Column{c}, Serial: true, State: &most, Kernel: func(t *column.Task) {
+		for t.Next() {
+			most[0] = max(most[0], uint64(len(t.Row(0))))
+		}
+	}})
+	return int64(most[0])
 }
 
 // helpVtree returns the vtree of Simulation 1: v_i is (v'_i, h_i) and v'_i is (x_i, v_i+1), where x_i is

@@ -13,8 +13,7 @@ import (
 // It is Simulation 1 with only a ∨-node's own children under it. That needs no partition, so neither
 // the negation nor help variables: the vtree is right-linear.
 func Structured(j *column.Job, g *graph.Graph) *graph.Graph {
-	vtree, err := diagram.RightLinearVtree(g.Order)
-	j.Fail(err)
+	vtree := rightLinear(j, g.Order)
 	circuit := simple(j, g.Deterministic, g).Rebuild(j, "structuring", func(b *ordered.Batch) {
 		if isOrLevel(b.Level) {
 			b.Answer(disjoin(func(t *column.Task, children []uint64) []uint64 {

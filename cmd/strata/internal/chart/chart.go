@@ -28,7 +28,7 @@ type Point struct{ X, Y float64 }
 
 // The picture's size, and the edges of its plotting area, in pixels.
 const (
-	width, height = 820, 480
+	width, height = 840, 480
 	left, right   = 104, 620
 	top, bottom   = 48, 420
 )
