@@ -39,15 +39,15 @@ type Point struct {
 // Survey measures a family's diagrams of each kind, for several numbers of data bits. It stores nothing.
 func Survey(ctx context.Context, s *storage.Store, family Family, sizes []int, o SurveyOptions) ([]Series, error) {
 	sizes = slices.Compact(slices.Sorted(slices.Values(sizes)))
-	functions, err := make([]function, len(sizes)), error(nil)
+	survey, err := o.series()
+	if err != nil {
+		return nil, err
+	}
+	functions := make([]function, len(sizes))
 	for i, n := range sizes {
 		if functions[i], err = family.function(n); err != nil {
 			return nil, err
 		}
-	}
-	survey, err := o.series()
-	if err != nil {
-		return nil, err
 	}
 	for k := range survey {
 		series := &survey[k]
