@@ -1,115 +1,143 @@
-// Package combine computes with diagrams: apply, negation, conditioning, quantification, and the
-// change of vtree or order. Inputs are neither freed nor changed, and results have their own column.
+// Package combine computes with diagrams: apply, negation, conditioning, quantification, the change of
+// vtree or order, and bottom-up compilation. Results are canonical and have their own column. Operands
+// need not be canonical, and are neither freed nor changed.
+//
+// Each operation first makes an attempt in memory, with package resident, whose bytes and work are
+// bounded. If that fails, it goes on in batches: operands are loaded into a forest, and a sweep takes all
+// the requests of a vtree node at once. docs/apply.md describes both.
 package combine
 
 import (
+	"slices"
+
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/transform/internal/resident"
 )
 
-// Apply returns the canonical form of f op g, for SDDs on one vtree or OBDDs on one order.
+// Apply returns f op g, for SDDs on one vtree or OBDDs on one order.
 func Apply(j *column.Job, op Op, f, g *graph.Graph) *graph.Graph {
-	return compute(j, f.Frame, func(m *resident.Manager, in []resident.Node) (resident.Node, error) {
-		unary := [...]resident.Node{resident.False, in[1].Not(), in[1], resident.True}
-		return m.Ite(in[0], unary[op>>2&3], unary[op&3])
-	}, f, g)
+	t, release := newTarget(j, f.Frame)
+	defer release()
+	if result, _ := t.attempt(patience(t.vtree, 1), op.inMemory, f, g); result != nil {
+		return result
+	}
+	return t.apply(op, f, g)
 }
 
-// Negate returns the canonical negation of an SDD or an OBDD.
+func (t target) apply(op Op, f, g *graph.Graph) *graph.Graph {
+	forest := t.newForest()
+	xor, x, y, signed := op.on(forest.load(f), forest.load(g))
+	return forest.result(forest.newSweep(t.vtree.Root()), xor, x, y, signed)
+}
+
+// Negate returns the negation of an SDD or an OBDD.
 func Negate(j *column.Job, g *graph.Graph) *graph.Graph {
-	return compute(j, g.Frame, func(_ *resident.Manager, in []resident.Node) (resident.Node, error) { return in[0].Not(), nil }, g)
+	t, release := newTarget(j, g.Frame)
+	defer release()
+	negate := func(_ *resident.Manager, in []resident.Node) (resident.Node, int, error) { return in[0].Not(), 0, nil }
+	if result, _ := t.attempt(patience(t.vtree, 1), negate, g); result != nil {
+		return result
+	}
+	forest := t.newForest()
+	return forest.canonical(forest.load(g) ^ sign)
 }
 
-// Condition returns the canonical form of an SDD or an OBDD with the literals made true.
+// Condition returns an SDD or an OBDD with literals made true, no two of which may be opposite.
 func Condition(j *column.Job, g *graph.Graph, given []diagram.Lit) *graph.Graph {
-	return compute(j, g.Frame, func(m *resident.Manager, in []resident.Node) (resident.Node, error) { return m.Condition(in[0], given) }, g)
+	t, release := newTarget(j, g.Frame)
+	defer release()
+	given = slices.Clone(given)
+	slices.SortFunc(given, byVariable)
+	given = slices.Compact(given)
+	for i, l := range given {
+		if t.checkVariable(l.Var()); i > 0 && given[i-1] == -l {
+			j.Failf("variable %d is given as both true and false", l.Var())
+		}
+	}
+	if result, _ := t.attempt(patience(t.vtree, 1), func(m *resident.Manager, in []resident.Node) (resident.Node, int, error) {
+		f, err := m.Condition(in[0], given)
+		return f, 0, err
+	}, g); result != nil {
+		return result
+	}
+	e := evaluation{forest: t.newForest(), source: g, given: given}
+	return e.canonical(e.run())
 }
 
-// Exists returns the canonical form of an SDD or an OBDD with the variables quantified.
+// Exists returns an SDD or an OBDD with variables quantified existentially.
 func Exists(j *column.Job, g *graph.Graph, variables []int) *graph.Graph {
-	return compute(j, g.Frame, func(m *resident.Manager, in []resident.Node) (resident.Node, error) { return m.Exists(in[0], variables) }, g)
+	t, release := newTarget(j, g.Frame)
+	defer release()
+	leaves := make([]int, len(variables))
+	for i, variable := range variables {
+		t.checkVariable(variable)
+		leaves[i] = t.vtree.Leaf(variable)
+	}
+	slices.Sort(leaves)
+	if result, _ := t.attempt(patience(t.vtree, 4), func(m *resident.Manager, in []resident.Node) (resident.Node, int, error) {
+		f, err := m.Exists(in[0], variables)
+		return f, 0, err
+	}, g); result != nil {
+		return result
+	}
+	if t.obdd {
+		return t.subsets(g, leaves)
+	}
+	e := evaluation{forest: t.newForest(), source: g, forgotten: leaves}
+	return e.canonical(e.run())
+}
+
+// subsets quantifies an OBDD by the subset construction, as ¬∀¬. Subsets are bounded, so a sweep may
+// leave nodes of the variables for the next; but never of the first variable that has any.
+func (t target) subsets(g *graph.Graph, leaves []int) *graph.Graph {
+	for result := g; ; {
+		forest, operand := t.newForest(), result
+		s := forest.newSweep(t.vtree.Root())
+		s.universal = make([]bool, len(s.spine))
+		for _, leaf := range leaves {
+			s.universal[leaf/2] = true
+		}
+		root := forest.load(operand)
+		if operand != g {
+			t.Free(operand.Nodes)
+		}
+		if result = forest.result(s, false, root^sign, top, sign); s.leftovers == 0 {
+			return result
+		}
+	}
 }
 
 // ToVtree returns the canonical SDD of a diagram of any kind.
 func ToVtree(j *column.Job, g *graph.Graph, vtree *diagram.Vtree) *graph.Graph {
-	return compute(j, diagram.Frame{Family: diagram.SDD, Variables: g.Variables, Vtree: vtree}, first, g)
+	if vtree.Variables() < g.Variables {
+		j.Failf("the vtree has %d variables, and the diagram %d", vtree.Variables(), g.Variables)
+	}
+	return rebuild(j, g, diagram.Frame{Family: diagram.SDD, Variables: g.Variables, Vtree: vtree})
 }
 
 // ToOrder returns the reduced OBDD of a diagram of any kind.
 func ToOrder(j *column.Job, g *graph.Graph, order diagram.Order) *graph.Graph {
-	return compute(j, diagram.Frame{Family: diagram.BranchingProgram, Variables: g.Variables, Order: order}, first, g)
-}
-
-// Compile returns the canonical SDD of a CNF or a DNF on any vtree.
-func Compile(j *column.Job, f *diagram.Formula, vtree *diagram.Vtree) *graph.Graph {
-	return compute(j, diagram.Frame{Family: diagram.SDD, Variables: f.Variables, Vtree: vtree},
-		func(m *resident.Manager, _ []resident.Node) (resident.Node, error) { return m.Compile(f) })
-}
-
-func first(_ *resident.Manager, in []resident.Node) (resident.Node, error) { return in[0], nil }
-
-func compute(j *column.Job, frame diagram.Frame, body func(*resident.Manager, []resident.Node) (resident.Node, error), operands ...*graph.Graph) *graph.Graph {
-	vtree, traits := frame.Vtree, diagram.Traits{Decomposable: true, Deterministic: true, Canonical: true}
-	if frame.Family == diagram.BranchingProgram {
-		var err error
-		vtree, err = diagram.RightLinearVtree(frame.Order)
-		j.Fail(err)
-		traits.Layers = 1
+	if len(order) != g.Variables {
+		j.Failf("the order has %d variables, and the diagram %d", len(order), g.Variables)
 	}
-	nodes := j.New()
-	root := j.Remember(func() []uint64 {
-		bytes := max(j.Spare(), 1<<20)
-		defer j.Reserve(bytes, "the diagram")()
-		m, err := resident.New(vtree, resident.Limits{Bytes: bytes, Poll: func() error { j.Poll(); return nil }})
-		j.Fail(err)
-		var in []resident.Node
-		for _, g := range operands {
-			in = append(in, load(j, m, g))
-		}
-		f, err := body(m, in)
-		j.Fail(err)
-		j.Add(nodes, column.Row{graph.Label(diagram.False, 0)}, column.Row{graph.Label(diagram.True, 0)})
-		literals := map[uint64]diagram.Lit{}
-		id, err := m.Export(f, func(r diagram.Record) error {
-			switch {
-			case traits.Layers == 0:
-				j.Add(nodes, append(column.Row{graph.Label(r.Op, r.Label)}, r.Children...))
-			case r.Op == diagram.Literal:
-				literals[r.ID] = r.Label
-				low := uint64(uint32(r.Label) >> 31)
-				j.Add(nodes, column.Row{graph.Label(diagram.Decision, diagram.Lit(r.Label.Var())), low, low ^ 1})
-			default:
-				x, high, low := literals[r.Children[0]], r.Children[1], r.Children[3]
-				if x < 0 {
-					x, low, high = -x, high, low
-				}
-				j.Add(nodes, column.Row{graph.Label(diagram.Decision, x), low, high})
-			}
-			return nil
-		})
-		j.Fail(err)
-		return []uint64{id}
-	}, nodes)[0]
-	return graph.New(j, nodes, root, frame, traits)
+	return rebuild(j, g, diagram.Frame{Family: diagram.BranchingProgram, Variables: g.Variables, Order: order})
 }
 
-func load(j *column.Job, m *resident.Manager, g *graph.Graph) resident.Node {
-	r := g.Nodes.Reader()
-	defer r.Close()
-	values := make([]resident.Node, g.Nodes.Len())
-	var children []resident.Node
-	for i := range values {
-		r.Trim()
-		node := r.Row(uint64(i))
-		children = children[:0]
-		for _, child := range node[1:] {
-			children = append(children, values[child&column.RowMask])
-		}
-		var err error
-		values[i], err = m.Build(graph.Op(node), graph.Lit(node), children)
-		j.Fail(err)
+func rebuild(j *column.Job, g *graph.Graph, frame diagram.Frame) *graph.Graph {
+	t, release := newTarget(j, frame)
+	defer release()
+	keep := func(_ *resident.Manager, in []resident.Node) (resident.Node, int, error) { return in[0], 0, nil }
+	if result, _ := t.attempt(patience(t.vtree, 1+t.vtree.Variables()), keep, g); result != nil {
+		return result
 	}
-	return values[g.Root]
+	forest := t.newForest()
+	return forest.canonical(forest.load(g))
+}
+
+func (t target) checkVariable(variable int) {
+	if variable < 1 || variable > t.frame.Variables {
+		t.Failf("variable %d is outside the diagram's %d variables", variable, t.frame.Variables)
+	}
 }

@@ -1,0 +1,138 @@
+package combine
+
+import (
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/oracle"
+)
+
+var shapeSeed = maphash.MakeSeed()
+
+// shape digests a canonical graph, whatever the order of its rows and elements.
+func shape(g *graph.Graph) string {
+	d := oracle.Copy(g)
+	digests := make([]uint64, len(d.Nodes))
+	for i, node := range d.Nodes {
+		digests[i] = maphash.Comparable(shapeSeed, node[0])
+		for k := 1; k < len(node); k += 2 {
+			digests[i] += maphash.Comparable(shapeSeed, [...]uint64{node[0], digests[node[k]], digests[node[k+1]]})
+		}
+	}
+	return fmt.Sprintf("%d nodes, %x", len(d.Nodes), digests[d.Root])
+}
+
+// agree runs an operation on formulas too large for truth tables, in memory and in batches.
+func agree(t *testing.T, what string, frame diagram.Frame, op func(*column.Job, []*graph.Graph) *graph.Graph, formulas ...*diagram.Formula) {
+	t.Helper()
+	oracle.Run(t, oracle.Ample, func(j *column.Job) {
+		var operands []*graph.Graph
+		for _, f := range formulas {
+			if frame.Vtree != nil {
+				operands = append(operands, Compile(j, f, frame.Vtree))
+			} else {
+				operands = append(operands, ToOrder(j, Compile(j, f, oracle.Must(diagram.RightLinearVtree(frame.Order))), frame.Order))
+			}
+		}
+		want := shape(op(j, operands))
+		for _, spare := range [...]int64{0, 24 << 10} {
+			release := j.Reserve(j.Spare()-spare, "nothing")
+			if got := shape(op(j, operands)); got != want {
+				t.Fatalf("%s with %d bytes to spare: got %s, want %s", what, spare, got, want)
+			}
+			release()
+		}
+	})
+}
+
+func apply(op Op) func(*column.Job, []*graph.Graph) *graph.Graph {
+	return func(j *column.Job, g []*graph.Graph) *graph.Graph { return Apply(j, op, g[0], g[1]) }
+}
+
+func exists(variables []int) func(*column.Job, []*graph.Graph) *graph.Graph {
+	return func(j *column.Job, g []*graph.Graph) *graph.Graph { return Exists(j, g[0], variables) }
+}
+
+// multiplexer returns a CNF in which each value of the first variables picks one literal of the others,
+// so that nearly every edge from them skips many levels.
+func multiplexer(rng *rand.Rand, address, data int) *diagram.Formula {
+	f := &diagram.Formula{Variables: address + data}
+	for value := range 1 << address {
+		for bit := range address {
+			f.Literals = append(f.Literals, diagram.Lit((1+bit)*(1-value>>bit&1*2)))
+		}
+		l := oracle.RandomLit(rng, data)
+		f.Add(l + l/diagram.Lit(l.Var())*diagram.Lit(address))
+	}
+	return f
+}
+
+func TestEdgesThatSkipManyLevels(t *testing.T) {
+	const address, data = 8, 300
+	order := diagram.NaturalOrder(address + data)
+	// The vtree is the order's, with each data variable joined to its neighbour.
+	postfix := slices.Clone(order[:address])
+	for i := address; i < len(order); i += 2 {
+		postfix = append(postfix, order[i], order[i+1], 0)
+	}
+	vtree := oracle.Must(diagram.NewVtree(append(postfix, make([]int32, address+data/2-1)...)))
+	for seed, frame := range []diagram.Frame{{Order: order}, {Vtree: vtree}} {
+		rng := oracle.Rand(seed)
+		f, g := multiplexer(rng, address, data), multiplexer(rng, address, data)
+		agree(t, "or", frame, apply(Or), f, g)
+		agree(t, "xor", frame, apply(Xor), f, g)
+		agree(t, "exists", frame, exists([]int{7, 8, 20, 101}), f)
+	}
+}
+
+func TestSubsetsThatOutgrowOneSweep(t *testing.T) {
+	var variables []int
+	for v := 1; v <= 64; v++ {
+		if v%8 != 0 {
+			variables = append(variables, v)
+		}
+	}
+	agree(t, "pairs", diagram.Frame{Order: diagram.NaturalOrder(20)}, exists([]int{1, 2, 3, 4, 5, 6, 7, 9}), oracle.Pairs(10))
+	agree(t, "grid", diagram.Frame{Order: diagram.NaturalOrder(64)}, exists(variables), oracle.Grid(8))
+}
+
+func TestWidePartitions(t *testing.T) {
+	grid := oracle.Grid(6)
+	halves := [2]*diagram.Formula{{Variables: 36}, {Variables: 36}}
+	for i, clause := range slices.Collect(grid.Clauses()) {
+		halves[i/2%2].Add(clause...)
+	}
+	vtree := oracle.Must(diagram.BalancedVtree(diagram.NaturalOrder(36)))
+	frame := diagram.Frame{Vtree: vtree}
+	agree(t, "and", frame, apply(And), halves[:]...)
+	agree(t, "iff", frame, apply(Iff), grid, halves[0])
+	agree(t, "exists", frame, exists([]int{3, 16, 17, 22, 35}), grid)
+	agree(t, "compile", frame, func(j *column.Job, _ []*graph.Graph) *graph.Graph { return Compile(j, grid, vtree) })
+}
+
+func TestDeepChains(t *testing.T) {
+	const n = 20_000
+	chains := [2]*diagram.Formula{{Variables: n}, {Variables: n}}
+	for v := diagram.Lit(1); v < n; v++ {
+		chains[v%2].Add(-v, v+1)
+	}
+	agree(t, "and", diagram.Frame{Order: diagram.NaturalOrder(n)}, apply(And), chains[:]...)
+
+	// Sweeps would visit the bottom of a left-linear vtree an astronomical number of times.
+	err := column.Run(t.Context(), column.Config{Memory: oracle.Ample}, func(j *column.Job) {
+		vtree := oracle.Must(diagram.LeftLinearVtree(diagram.NaturalOrder(n)))
+		f, g := Compile(j, chains[0], vtree), Compile(j, chains[1], vtree)
+		j.Reserve(j.Spare(), "nothing")
+		Apply(j, And, f, g)
+	})
+	if !errors.Is(err, column.ErrMemory) {
+		t.Errorf("got %v, want a lack of memory", err)
+	}
+}

@@ -1,0 +1,244 @@
+package combine
+
+import (
+	"slices"
+
+	"github.com/strata-dd/strata/storage/column"
+)
+
+// A sweep answers a batch of requests in one descent and one ascent of a right spine of the vtree. A
+// level is a node of the spine with its left subtree, and a request is due at the level of its leftmost
+// operand. Levels at which nothing is due cost nothing.
+//
+// Requests that are not due yet ride along with the batch while they are few. Otherwise they are parked:
+// they wait in a queue, and their answers come back through another.
+type sweep struct {
+	*forest
+	spine  []int32
+	visits []visit
+	// asked has the levels' requests to the levels below, as rows of the next batch. For each request
+	// that was parked, links has where that happened, and its row in the batch that it joined.
+	asked, links *column.Column
+	down, up     queue
+	scratch      []*[]ref // by worker
+
+	// plain, if set, takes the answers as the nodes of an OBDD, with sinks as the sign of its constants.
+	plain *column.Column
+	sinks ref
+	// universal, by level, marks variables to quantify, and leftovers counts the nodes that remain of them.
+	universal []bool
+	leftovers int
+}
+
+// A visit is a level that waits for the answers from below.
+type visit struct {
+	level        int32
+	parks        bool
+	asked, links span
+}
+
+type span struct{ from, to int }
+
+func (s span) of(c *column.Column, kernel func(*column.Task)) column.Pass {
+	return column.Pass{In: []*column.Column{c}, From: s.from, To: s.to, Kernel: kernel}
+}
+
+func (f *forest) newSweep(v int) *sweep {
+	s := &sweep{forest: f, scratch: f.buffers()}
+	for ; v >= 0 && !f.vtree.IsLeaf(v); v = f.vtree.Right(v) {
+		s.spine = append(s.spine, int32(v))
+	}
+	s.spine = append(s.spine, int32(v))
+	s.down = queue{job: f.Job, levels: len(s.spine)}
+	s.up = s.down
+	return s
+}
+
+// run returns the answers to a batch, which it frees. Only a sweep that quantifies takes requests with
+// more than two operands.
+func (s *sweep) run(batch *column.Column) *column.Column {
+	s.nesting++
+	s.asked, s.links = s.New(), s.New()
+	for batch.Len() > 0 || s.down.next() != noLevel {
+		next := s.descend(batch)
+		s.Free(batch)
+		batch = next
+	}
+	if s.plain != nil {
+		s.Free(s.nodes) // the operands are all that it has
+	}
+	const visitBytes = 64
+	defer s.Reserve(visitBytes*int64(len(s.visits)), "the levels")()
+	answers := batch
+	for _, v := range slices.Backward(s.visits) {
+		answers = s.ascend(v, answers)
+	}
+	s.Free(s.asked, s.links)
+	s.down.free()
+	s.up.free()
+	s.nesting--
+	return answers
+}
+
+// descend visits the first level at which a request is due, and returns the batch for the levels below.
+func (s *sweep) descend(batch *column.Column) (next *column.Column) {
+	const riders = 64 // who may always stay, and two more for each request that is due
+	level, due := s.firstDue(batch)
+	s.report("expanding", level, s.asked.Len())
+	later := batch.Len() - due
+	v := visit{level: int32(level), links: s.rejoin(level, batch)}
+	if v.parks = later > riders+2*(batch.Len()-later); v.parks {
+		s.park(level, batch)
+	}
+	next, v.asked.from = s.New(), s.asked.Len()
+	if leaf := s.leafAt(level); leaf >= 0 {
+		s.Intern(s.branch(v, leaf, batch), s.asked, next, 0)
+	} else {
+		s.multiply(v, batch, next)
+	}
+	v.asked.to = s.asked.Len()
+	s.visits = append(s.visits, v)
+	return next
+}
+
+// ascend returns the answers to a level's batch, given those to the next, which it frees.
+func (s *sweep) ascend(v visit, below *column.Column) (answers *column.Column) {
+	if s.plain != nil {
+		s.report("reducing", int(v.level), s.plain.Len())
+	} else {
+		s.report("reducing", int(v.level), s.nodes.Len())
+	}
+	if leaf := s.leafAt(int(v.level)); leaf >= 0 {
+		answers = s.reduce(v, leaf, below)
+	} else {
+		answers = s.compress(v, below)
+	}
+	s.Free(below)
+	s.asked.Release(v.asked.from, v.asked.to)
+	if returned := s.up.take(s.height(uint64(v.level))); returned != nil {
+		answers = s.fill(answers, returned)
+	}
+	if v.links.from < v.links.to {
+		p := lookUp(answers, v.links.of(s.links, func(t *column.Task) {
+			for t.Next() {
+				link := t.Row(0)
+				s.up.send(t, link[1], answer(t.Found()[0]), uint64(s.height(link[0])))
+			}
+		}))
+		p.Skip = 2
+		s.up.post(p)
+		s.links.Release(v.links.from, v.links.to)
+	}
+	return answers
+}
+
+func (s *sweep) report(phase string, level, nodes int) {
+	if s.nesting == 1 {
+		s.Report(phase, level+1, len(s.spine), nodes)
+	}
+}
+
+// leafAt returns the leaf that a level decides, or -1 if its left subtree is larger.
+func (s *sweep) leafAt(level int) int {
+	v := int(s.spine[level])
+	if !s.vtree.IsLeaf(v) {
+		v = s.vtree.Left(v)
+	}
+	if !s.vtree.IsLeaf(v) {
+		return -1
+	}
+	return v
+}
+
+func (s *sweep) levelOf(request column.Row) uint64 {
+	level, _ := slices.BinarySearch(s.spine, int32(leftmost(request)))
+	return uint64(level)
+}
+
+// height numbers the levels in the order of the ascent.
+func (s *sweep) height(level uint64) int { return len(s.spine) - 1 - int(level) }
+
+// firstDue returns the first level at which any request is due, and how many of the batch are.
+func (s *sweep) firstDue(batch *column.Column) (level, due int) {
+	state := []uint64{uint64(min(s.down.next(), len(s.spine)-1)), 0}
+	s.Drain(column.Pass{In: []*column.Column{batch}, Serial: true, State: &state, Kernel: func(t *column.Task) {
+		level, due := state[0], state[1]
+		for t.Next() {
+			v := int32(leftmost(t.Row(0)))
+			if level > 0 && v <= s.spine[level-1] {
+				level, due = s.levelOf(t.Row(0)), 0
+			}
+			if v <= s.spine[level] {
+				due++
+			}
+		}
+		state[0], state[1] = level, due
+	}}, func(*column.Task) {})
+	return int(state[0]), int(state[1])
+}
+
+// park posts the requests that are not due. Each is preceded by this level and its row in the batch.
+func (s *sweep) park(level int, batch *column.Column) {
+	var message []uint64
+	s.down.post(column.Over(func(t *column.Task) {
+		for t.Next() {
+			if request := t.Row(0); leftmost(request) > int(s.spine[level]) {
+				message = append(message[:0], uint64(level), uint64(t.Index()))
+				message = append(append(message, request...), s.levelOf(request))
+				s.down.send(t, message...)
+			}
+		}
+	}, batch))
+}
+
+// rejoin adds the requests that were parked for a level to its batch, and returns their links.
+func (s *sweep) rejoin(level int, batch *column.Column) span {
+	from := s.links.Len()
+	if messages := s.down.take(level); messages != nil {
+		s.Intern(column.Over(func(t *column.Task) {
+			for t.Next() {
+				message := t.Row(0)
+				t.Out.PutAll(message[:2])
+				t.Out.Key(message[2 : len(message)-1]...)
+				t.Out.End()
+			}
+		}, messages), s.links, batch, 0)
+		s.Free(messages)
+	}
+	return span{from, s.links.Len()}
+}
+
+// fill puts the answers to parked requests in the holes that those left. It frees both columns.
+func (s *sweep) fill(answers, returned *column.Column) *column.Column {
+	sorted, taken := s.Sort(returned), []uint64{0}
+	defer s.Free(answers, returned, sorted)
+	return s.Map(column.Pass{In: []*column.Column{answers}, Via: sorted, Direct: true, Serial: true, State: &taken, Kernel: func(t *column.Task) {
+		for t.Next() {
+			f := answer(t.Row(0))
+			if f == hole {
+				f = t.Lookup(taken[0])[1]
+				taken[0]++
+			}
+			t.Out.Add(f)
+		}
+	}})
+}
+
+// operands returns the pass in which Found gives, for each operand of a request after skip words, its
+// row if it is a node of the vtree node v.
+func (s *sweep) operands(v, skip int, requests *column.Column, kernel func(*column.Task)) column.Pass {
+	if s.vtree.IsLeaf(v) {
+		v = -1
+	}
+	p := lookUp(s.nodes, column.Over(kernel, requests))
+	p.Refs = func(t *column.Task, refs []uint64) []uint64 {
+		for _, f := range t.Row(0)[skip:] {
+			if home(f) != v {
+				f = column.Known
+			}
+			refs = append(refs, f)
+		}
+		return refs
+	}
+	return p
+}
