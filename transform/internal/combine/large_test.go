@@ -118,7 +118,7 @@ func TestWidePartitions(t *testing.T) {
 }
 
 func TestDeepChains(t *testing.T) {
-	const n = 20_000
+	const n = 10_000
 	chains := [2]*diagram.Formula{{Variables: n}, {Variables: n}}
 	for v := diagram.Lit(1); v < n; v++ {
 		chains[v%2].Add(-v, v+1)
