@@ -88,10 +88,10 @@ func From(ctx context.Context, s *storage.Store, ref string) (*Builder, Func, er
 		return nil, Func{}, err
 	}
 	info, o := infos[0], Options{VariableNames: names}
-	switch kind := info.Kind(); {
-	case kind == "obdd":
+	switch kind := info.Kind(); kind {
+	case "obdd":
 		o.OBDD, o.Order = true, append(diagram.Order{}, info.Order...)
-	case kind == "sdd":
+	case "sdd":
 		if o.Vtree, err = resident.VtreeOf(info.Frame); err != nil {
 			return nil, Func{}, err
 		}

@@ -231,8 +231,10 @@ func TestLiveFunctionsBeyondMemoryAreEvicted(t *testing.T) {
 
 func TestALongChainOfNotedOperations(t *testing.T) {
 	b := open(t, oracle.Store(t, oracle.Ample), natural(2))
-	oracle.Must(b.Store(t.Context(), b.Literal(1), "x"))
-	f := oracle.Must(b.Load(t.Context(), "x")) // on disk, so all that follows is put off
+	f := b.And(b.Literal(1))
+	if err := b.evict(t.Context(), nil); err != nil { // so that all that follows is put off
+		t.Fatal(err)
+	}
 	for range 100_001 {
 		f = b.Not(f)
 	}

@@ -2,6 +2,7 @@ package builder
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -86,13 +87,22 @@ func (b *Builder) Load(ctx context.Context, ref string) (Func, error) {
 	if err != nil {
 		return Func{}, err
 	}
+	aligned := &term{owner: b, operation: &operation{small: alreadyConverted, large: b.convert}, operands: []Func{f}}
 	if e := f.onDisk; e.traits.Canonical && e.frame.Family == b.frame.Family &&
 		e.frame.Vtree.Equal(b.frame.Vtree) && slices.Equal(e.frame.Order, b.frame.Order) {
 		e.frame = b.frame // so that all loaded diagrams share one vtree
-		return f, nil
+		// If it fits, it comes into memory now, so that quick operations on it are done at once.
+		if err = b.performInMemory(ctx, aligned); errors.Is(err, resident.ErrFull) {
+			err = nil
+		}
+	} else {
+		f = Func{aligned}
+		err = b.Force(ctx, f)
 	}
-	f = b.apply(&operation{small: alreadyConverted, large: b.convert}, f)
-	return f, b.Force(ctx, f)
+	if err != nil {
+		return Func{}, err
+	}
+	return f, nil
 }
 
 // alreadyConverted is the identity: a diagram takes the manager's vtree as it comes into memory.

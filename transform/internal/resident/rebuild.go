@@ -167,10 +167,10 @@ func (s *search) refine(kind move, i uint32, low int32, lower junction) {
 	s.push(True, 0)
 	for k := range c.size {
 		parts := len(s.stack)
-		switch e := s.arena[c.start+k]; {
-		case kind == rotateRight:
+		switch e := s.arena[c.start+k]; kind {
+		case rotateRight:
 			s.pushPartition(e.prime(), lower)
-		case kind == exchange:
+		case exchange:
 			s.pushPartition(e.sub(), lower)
 		default:
 			s.pushUnlessFalse(e.sub()&^1, True^e.sub()&1)
