@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 
@@ -34,7 +35,7 @@ A DDDMP file gives a hash a line, one for each root; --name N then names them N.
 	cmd.RunE = a.run(func(s *storage.Store, args []string) (err error) {
 		switch {
 		case vtree == "-" && args[0] == "-":
-			return fmt.Errorf("the diagram and its vtree cannot both be standard input")
+			return errors.New("the diagram and its vtree cannot both be standard input")
 		case vtree != "":
 			if options.Vtree, err = readFile(vtree, format.ReadVtree); err != nil {
 				return err
@@ -68,7 +69,11 @@ func (a *app) imported(results []storage.Result) error {
 	}
 	var roots []object
 	for _, result := range results {
-		roots = append(roots, object{"hash": result.Hash, "added": result.Added, "root": result.Facts["root"], "name": result.Facts["name"]})
+		root := object{"hash": result.Hash, "added": result.Added}
+		for fact, value := range result.Facts {
+			root[fact] = value
+		}
+		roots = append(roots, root)
 	}
 	return a.made(results[0], object{"roots": roots})
 }

@@ -117,12 +117,12 @@ func (p *picture) element(row uint64, number int, children, labels []uint64) {
 		case diagram.Literal:
 			texts[i] = field(p.literal(graph.Lit(child)))
 		case diagram.Partition:
-			texts[i] = `\ \ \ `
+			texts[i] = "\u2003" // an em space, as room for the tail
 		default:
 			texts[i] = truthSymbols[children[i]]
 		}
 	}
-	p.print(`n%de%d [shape=record, height=0.3, label="<p>%s|<s>%s"];`, row, number, texts[0], texts[1])
+	p.print(`subgraph elements%d { rank=same; n%[1]de%d [shape=record, height=0.3, label="<p>%s|<s>%s"]; }`, row, number, texts[0], texts[1])
 	p.print("n%d -> n%[1]de%d;", row, number)
 	for i, port := range []string{"p", "s"} {
 		if graph.Op(labels[i:]) == diagram.Partition {

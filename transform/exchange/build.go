@@ -18,6 +18,8 @@ const (
 	labelMask   = 1<<originShift - 1
 )
 
+func variableOf(node column.Row) int { return graph.Var(column.Row{node[0] & labelMask}) }
+
 // An importer turns the records of a file into a graph.
 type importer struct {
 	*storage.Work
@@ -33,24 +35,38 @@ func build(w *storage.Work, p *params) *graph.Graph {
 	w.Fail(err)
 	w.Reserve(int64(8*len(p.Order)+20*len(p.Vtree)), "the vtree or order")
 	im := &importer{Work: w, params: p, frame: frame}
-	root, consecutive := im.read()
-	var nodes *column.Column
+	roots, consecutive := im.read()
 	switch p.Format {
 	case format.Bundle:
-		return im.unbundle(root)
+		return im.unbundle(roots[0])
+	case format.DDDMP:
+		return im.reduced(im.link(roots, consecutive))
 	case format.D4:
 		im.attachArcs()
-		nodes, root = im.link(root, false)
+		nodes, root := im.link(roots, false)
 		w.Free(im.arcs)
-		nodes, root = im.sortTopologically(nodes, root)
-	default:
-		nodes, root = im.link(root, consecutive)
+		return im.inspected(arrange(w.Job, im.pruned(im.sortTopologically(nodes, root))))
 	}
-	g := graph.New(w.Job, nodes, root, frame, diagram.Traits{})
-	if p.Format == format.DDDMP {
-		return im.reduced(g)
+	return im.inspected(arrange(w.Job, im.pruned(im.link(roots, consecutive))))
+}
+
+// pruned returns the graph below the root. In a format without a node count, nodes outside it are the
+// one sign that a file has lost its end.
+func (im *importer) pruned(nodes *column.Column, root uint64) *graph.Graph {
+	var inner uint64
+	if im.Format == format.BP || im.Format == format.D4 {
+		inner = total(im.Job, nodes, func(_ uint64, node column.Row) uint64 {
+			if node[0]&labelMask == arcLabel {
+				return 0
+			}
+			return uint64(min(len(node)-1, 1))
+		})
 	}
-	return im.inspected(arrange(w.Job, g))
+	g := graph.New(im.Job, nodes, root, im.frame, diagram.Traits{})
+	if unreached := int64(inner) - g.Census.Nodes(); unreached > 0 {
+		im.warn("%s: the root does not reach %d of the nodes, which are left out; is the file cut short?", im.Source.Name, unreached)
+	}
+	return g
 }
 
 // inspected returns the graph with its traits, unless it breaks a premise of its kind.
@@ -70,14 +86,18 @@ func (im *importer) inspected(traced *graph.Graph) *graph.Graph {
 	return g
 }
 
-// reduced returns the reduced OBDD of a DDDMP root. A file need not have merged all equal nodes.
-func (im *importer) reduced(g *graph.Graph) *graph.Graph {
-	l, stray := byFrame(im.Job, g.Nodes, im.frame)
-	if stray != nil {
+// reduced returns the reduced OBDD of a DDDMP root; a file need not have merged all equal nodes. It
+// checks the nodes of all roots, so that a faulty file is refused before its first root is stored.
+func (im *importer) reduced(nodes *column.Column, root uint64) *graph.Graph {
+	levels := frameLevels(im.Job, nodes, im.frame)
+	if stray := firstStray(im.Job, nodes, levels); stray != nil {
 		im.refuseNode(stray, "it leads to a variable that is not later in the order of .permids, so this is no OBDD")
 	}
-	root := l.row(im.Job, g.Root)
-	im.Free(g.Nodes, im.records, l.places)
+	im.Free(levels, im.records)
+	g := im.pruned(nodes, root)
+	l := byLevel(im.Job, g.Nodes, frameLevels(im.Job, g.Nodes, im.frame))
+	root = l.row(im.Job, g.Root)
+	im.Free(g.Nodes, l.places)
 	nodes, edges := reduce(im.Job, l.nodes, false)
 	root = im.Row(edges, root)[0]
 	im.Free(l.nodes, edges)

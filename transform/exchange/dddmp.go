@@ -30,7 +30,7 @@ func (e *exporter) dddmp() {
 		header.Roots = append(header.Roots, format.DDDMPRoot{Root: format.Root{Name: s.name}})
 		roots[i] = appendGraph(e.Job, all, s.g)
 	}
-	l, _ := byFrame(e.Job, all, e.g.Frame)
+	l := byLevel(e.Job, all, frameLevels(e.Job, all, e.g.Frame))
 	e.Free(all)
 	nodes, edges := reduce(e.Job, l.nodes, true)
 	for i, root := range roots {

@@ -84,11 +84,18 @@ func (e *exporter) sdd() {
 }
 
 func (e *exporter) bp() {
-	e.require(e.g.Family == diagram.BranchingProgram, e.subject, BP, map[bool]string{true: "or-obdd", false: "or-fbdd"}[e.g.Vtree != nil])
+	kind := "or-obdd"
+	if e.g.Vtree == nil {
+		kind = "or-fbdd"
+	}
+	e.require(e.g.Family == diagram.BranchingProgram, e.subject, BP, kind)
 	e.asItIs(format.BP, format.Header{}, e.constants())
 }
 
 func (e *exporter) nnf() {
+	if !e.g.Decomposable && e.g.Layers == 0 {
+		e.Failf("%s tests a variable twice on one path, so its circuit would not be decomposable; export it as bp", e.ref)
+	}
 	if e.require(e.g.Decomposable, e.subject, NNF, "or-obdd"); e.g.Family == diagram.NNF {
 		e.asItIs(format.C2D, format.Header{}, e.survey().constants)
 	} else {

@@ -48,6 +48,8 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		{dddmp("2 0 1 -1", 3), options{}, "f: the root, node 3, is not defined"},
 		{dddmp("2 0 1 -1\n2 1 1 -1", 2), options{}, "f:13: node 2 is defined twice"},
 		{dddmp("2 0 1 -1", 2), options{Root: "2"}, `there is no root "2"`},
+		{strings.Replace(dddmp("2 0 1 -1\n3 1 2 -1", 2), "1\n.rootids 2", "2\n.rootids 2 3", 1), options{}, "f:13: node 3: it leads"},
+		{strings.Replace(dddmp("2 0 1 -1", 2), "1\n.rootids 2", "2\n.rootids 2 3", 1), options{}, "the root, node 3, is not defined"},
 		{"bp 1\nT 1", options{Root: "1"}, "leave out --root"},
 		{"sdd 1\nT 1", options{}, "needs its vtree"},
 	} {
@@ -70,7 +72,7 @@ func TestExportRefusesBeforeItWrites(t *testing.T) {
 	imported(t, s, "bp 1\nF 0\nT 1\nD 2 1 0 1\nD 3 1 0 2", options{Name: "twice"})
 	for request, want := range map[string]string{
 		"sdd up": "convert up --to sdd", "bp sdd": "convert sdd --to or-obdd", "dddmp up sdd": "convert sdd --to obdd",
-		"dddmp up down": "convert down --to obdd --like up", "nnf twice": "of the kind bp", "vtree twice": "neither vtree nor order",
+		"dddmp up down": "convert down --to obdd --like up", "nnf twice": "would not be decomposable", "vtree twice": "neither vtree nor order",
 		"bp up down": "holds one diagram", "cnf up": "no format", "bp": "no diagram", "bundle none": "unknown name",
 	} {
 		var file strings.Builder

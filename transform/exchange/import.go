@@ -8,6 +8,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -96,6 +97,7 @@ func (o ImportOptions) run(ctx context.Context, s *storage.Store, from *source) 
 			warned = warnings
 		}
 		result.Facts = map[string]string{"root": job.rootName, "name": job.Name}
+		maps.DeleteFunc(result.Facts, func(_, value string) bool { return value == "" })
 		results = append(results, result)
 	}
 	return results, nil

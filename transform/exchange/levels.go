@@ -13,44 +13,41 @@ const maxLevel = 1<<(64-column.RowBits) - 1
 // depth-first, and a scan in that order could neither run in parallel nor look children up in batches.
 func arrange(j *column.Job, g *graph.Graph) *graph.Graph {
 	j.Report("levelling", 0, 0, g.Nodes.Len())
-	var l layout
+	var levels *column.Column
 	if g.Ors+g.Ands == 0 && (g.Vtree != nil || g.Order != nil) {
-		l, _ = byFrame(j, g.Nodes, g.Frame)
+		levels = frameLevels(j, g.Nodes, g.Frame)
 	}
-	if l.nodes == nil {
-		levels := heights(j, g.Nodes)
-		l = byLevel(j, g.Nodes, levels)
+	if levels == nil || firstStray(j, g.Nodes, levels) != nil {
 		j.Free(levels)
+		levels = heights(j, g.Nodes)
 	}
+	l := byLevel(j, g.Nodes, levels)
 	root := l.row(j, g.Root)
 	j.Free(g.Nodes, l.places)
 	return graph.New(j, l.nodes, root, g.Frame, g.Traits)
 }
 
-// A layout is nodes in a new order, in which only rows 0 and 1 are referred to as constants.
-type layout struct {
-	nodes  *column.Column
-	places *column.Column // by old row: that, and the new row
-}
-
-func (l layout) row(j *column.Job, old uint64) uint64 { return j.Row(l.places, old)[1] }
-
-// byFrame lays nodes out by their place in the order or the vtree. If that would not put children
-// first, it returns a node that is at fault instead.
-func byFrame(j *column.Job, nodes *column.Column, frame diagram.Frame) (l layout, stray column.Row) {
-	byVariable := frameLevels(frame)
-	levels := j.Map(column.Over(func(t *column.Task) {
+// frameLevels returns each node's level by its place in the order or the vtree, from the constants up.
+func frameLevels(j *column.Job, nodes *column.Column, frame diagram.Frame) *column.Column {
+	byVariable := variableLevels(frame)
+	return j.Map(column.Over(func(t *column.Task) {
 		for t.Next() {
 			switch node := t.Row(0); graph.Op(node) {
 			case diagram.False, diagram.True:
 				t.Out.Add(0)
 			case diagram.Literal:
 				t.Out.Add(1)
+			case arcLabel: // the list of roots
+				t.Out.Add(maxLevel)
 			default:
-				t.Out.Add(1 + uint64(byVariable[node[0]&labelMask>>4]))
+				t.Out.Add(1 + uint64(byVariable[variableOf(node)]))
 			}
 		}
 	}, nodes))
+}
+
+// firstStray returns a node that is not above all its children, or nil.
+func firstStray(j *column.Job, nodes, levels *column.Column) column.Row {
 	strays := j.Map(column.Pass{In: []*column.Column{nodes, levels}, Via: levels, Skip: 1, Kernel: func(t *column.Task) {
 		for t.Next() {
 			if highest(t.Found()) >= max(1, t.Row(1)[0]) && t.Out.Len() == 0 {
@@ -58,15 +55,15 @@ func byFrame(j *column.Job, nodes *column.Column, frame diagram.Frame) (l layout
 			}
 		}
 	}})
-	defer j.Free(levels, strays)
-	if strays.Len() > 0 {
-		return layout{}, j.Row(strays, 0)
+	defer j.Free(strays)
+	if strays.Len() == 0 {
+		return nil
 	}
-	return byLevel(j, nodes, levels), nil
+	return j.Row(strays, 0)
 }
 
-// frameLevels numbers the variables in the labels of inner nodes from the bottom up, from 1.
-func frameLevels(frame diagram.Frame) []int32 {
+// variableLevels numbers the variables in the labels of inner nodes from the bottom up, from 1.
+func variableLevels(frame diagram.Frame) []int32 {
 	if frame.Vtree == nil {
 		levels := frame.Order.Positions()
 		for v := range levels {
@@ -138,39 +135,4 @@ func heights(j *column.Job, nodes *column.Column) *column.Column {
 		j.Free(local)
 	}
 	return all
-}
-
-// byLevel sorts nodes by their levels, and within a level keeps their order.
-func byLevel(j *column.Job, nodes, levels *column.Column) layout {
-	sorted := sortedBy(j, column.Over(func(t *column.Task) {
-		for t.Next() {
-			t.Out.Put(t.Row(1)[0]<<column.RowBits | uint64(t.Index()))
-			t.Out.Add(t.Row(0)...)
-		}
-	}, nodes, levels))
-	defer j.Free(sorted)
-	return renumber(j, sorted)
-}
-
-// renumber lays out nodes that stand in their new order, each after a word with its old row.
-func renumber(j *column.Job, moved *column.Column) layout {
-	places := sortedBy(j, column.Over(func(t *column.Task) {
-		for t.Next() {
-			place := uint64(t.Index())
-			if op := graph.Op(t.Row(0)[1:]); op <= diagram.True {
-				place = uint64(op)
-			}
-			t.Out.Add(t.Row(0)[0]&column.RowMask, place)
-		}
-	}, moved))
-	nodes := j.Map(column.Pass{In: []*column.Column{moved}, Via: places, Skip: 2, Kernel: func(t *column.Task) {
-		for t.Next() {
-			t.Out.Put(t.Row(0)[1])
-			for _, child := range t.Found() {
-				t.Out.Put(child[1])
-			}
-			t.Out.End()
-		}
-	}})
-	return layout{nodes, places}
 }

@@ -5,15 +5,15 @@ import (
 	"github.com/strata-dd/strata/storage/column"
 )
 
-// rootRecord is the id of a last record, whose one child is the root.
+// rootRecord is the id of a last record, whose children are the roots.
 const rootRecord = ownID | 2
 
-// link returns a node for each record, with its origin and with rows for ids, and the root's row.
-// Except in d4's format, children must come first, which rules out cycles.
-func (im *importer) link(root uint64, consecutive bool) (nodes *column.Column, rootRow uint64) {
+// link returns a node for each record, with its origin and with rows for ids, and the row of
+// the job's root. Except in d4's format, children must come first, which rules out cycles.
+func (im *importer) link(roots []uint64, consecutive bool) (nodes *column.Column, rootRow uint64) {
 	im.Report("linking", 0, 0, im.records.Len())
 	count := uint64(im.records.Len())
-	im.Add(im.records, column.Row{rootRecord, 0, arcLabel, root})
+	im.Add(im.records, append(column.Row{rootRecord, 0, arcLabel}, roots...))
 	var rows *column.Column
 	if consecutive {
 		rows = im.subtractFirstID(count)
@@ -38,7 +38,7 @@ func (im *importer) link(root uint64, consecutive bool) (nodes *column.Column, r
 		stray := im.Row(strays, 0)
 		im.refuseChild(stray[:2], stray[2], stray[3] != column.Missing)
 	}
-	return nodes, im.Row(nodes, count)[1]
+	return nodes, im.Row(nodes, count)[1+im.Root]
 }
 
 func (im *importer) refuseChild(record column.Row, child uint64, definedLater bool) {
@@ -112,11 +112,4 @@ func (im *importer) checkDistinct() {
 
 func (im *importer) refuseTwin(record, first column.Row) {
 	im.refuse(record, "%s is defined twice: here, and in line %d", im.describe(record[idWord]), first[lineWord])
-}
-
-// sortedBy returns the rows that a pass writes, sorted.
-func sortedBy(j *column.Job, p column.Pass) *column.Column {
-	rows := j.Map(p)
-	defer j.Free(rows)
-	return j.Sort(rows)
 }

@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/strata-dd/strata/diagram"
@@ -31,20 +32,19 @@ const (
 const (
 	nextID   = iota // the last id plus one
 	idRuns          // of consecutive ids
-	rootID          // once the file has ended
 	position        // a format.Position
 )
 
-// read fills im.records: the two constants, and then the file's records. It returns the root's id,
+// read fills im.records: the two constants, and then the file's records. It returns the roots' ids,
 // and whether the ids are consecutive.
-func (im *importer) read() (root uint64, consecutive bool) {
+func (im *importer) read() (roots []uint64, consecutive bool) {
 	im.records = im.Of(
 		column.Row{ownID | graph.False, 0, graph.Label(diagram.False, 0)},
 		column.Row{ownID | graph.True, 0, graph.Label(diagram.True, 0)})
 	var (
 		r         *format.Reader
 		unchanged func() error
-		warnings  = im.New() // one row, of their bytes
+		ending    = im.New() // a row of the roots, and one of the bytes of the warnings
 		state     = make([]uint64, position+len(format.Position{}))
 	)
 	state[nextID] = ownID
@@ -56,19 +56,22 @@ func (im *importer) read() (root uint64, consecutive bool) {
 			return true
 		}
 		im.Fail(unchanged())
-		state[rootID] = r.Roots()[im.Root].ID
+		for _, root := range r.Roots() {
+			out[1].Put(root.ID)
+		}
+		out[1].End()
 		for _, c := range []byte(strings.Join(r.Warnings(), "\n")) {
 			out[1].Put(uint64(c))
 		}
 		out[1].End()
 		return false
-	}, im.records, warnings)
+	}, im.records, ending)
 	var text []byte
-	for _, c := range im.Row(warnings, 0) {
+	for _, c := range im.Row(ending, 1) {
 		text = append(text, byte(c))
 	}
 	im.Facts[warningsFact] = string(text)
-	return state[rootID], state[idRuns] == 1
+	return slices.Clone(im.Row(ending, 0)), state[idRuns] == 1
 }
 
 func (im *importer) open(at format.Position) (r *format.Reader, unchanged func() error) {

@@ -49,10 +49,10 @@ func reduce(j *column.Job, levelled *column.Column, complement bool) (nodes, edg
 // levelEnds returns the row after the constants, and that after each run of one variable.
 func levelEnds(j *column.Job, levelled *column.Column) []uint64 {
 	return j.Remember(func() (ends []uint64) {
-		variable := uint64(0)
+		variable := 0
 		j.Drain(column.Pass{In: []*column.Column{levelled}, Serial: true, Kernel: func(t *column.Task) {
 			for t.Next() {
-				if next := t.Row(0)[0] & labelMask >> 4; next != variable {
+				if next := variableOf(t.Row(0)); next != variable {
 					ends, variable = append(ends, uint64(t.Index())), next
 				}
 			}

@@ -51,6 +51,9 @@ func TestResumeNoticesAChangedFile(t *testing.T) {
 	}
 	oracle.Must(0, os.WriteFile(path, []byte(file), 0o666))
 	result := oracle.Must(transform.Resume(t.Context(), s, stopped.Job))
+	if want := imported(t, oracle.Store(t, oracle.Ample), file, options{}); result.Hash != want.Hash {
+		t.Errorf("got %s, want %s", result.Hash, want.Hash)
+	}
 	again := oracle.Must(importText(t, s, file, options{}))[0]
 	if !again.Cached || again.Hash != result.Hash || oracle.Must(s.Resolve(t.Context(), "x")) != result.Hash {
 		t.Errorf("the same content from a stream gives %+v, and the resumed job %+v", again, result)

@@ -40,7 +40,7 @@ func openSource(ctx context.Context, s *storage.Store, path string) (*source, er
 	}
 	from := &source{Name: path, file: file}
 	if from.Path, err = filepath.Abs(path); err == nil {
-		from.Digest, err = digest(ctx, path, from.content(), io.Discard)
+		from.Digest, err = digest(ctx, path, from.content(), io.Discard, patience)
 	}
 	if err != nil {
 		from.close()
@@ -51,26 +51,29 @@ func openSource(ctx context.Context, s *storage.Store, path string) (*source, er
 
 // spool copies a stream to a temporary file: on the store's disk, once there is a store.
 func spool(ctx context.Context, s *storage.Store, r io.Reader, name string) (*source, error) {
-	const pattern = "strata-*.tmp"
 	dir := s.Dir()
 	if entries, _ := os.ReadDir(dir); len(entries) == 0 {
 		dir = ""
 	}
-	file, err := os.CreateTemp(dir, pattern)
+	file, err := os.CreateTemp(dir, "strata-*.tmp")
 	if err != nil {
 		return nil, fmt.Errorf("cannot keep a copy of %s: %w", name, err)
 	}
 	_ = os.Remove(file.Name()) // where an open file can be removed, a kill leaves nothing
 	from := &source{Name: name, file: file}
-	if from.Digest, err = digest(ctx, name, r, file); err != nil {
+	if from.Digest, err = digest(ctx, name, r, file, 0); err != nil {
 		from.close()
 		return nil, err
 	}
 	return from, nil
 }
 
-// digest hashes a stream while it copies it.
-func digest(ctx context.Context, name string, r io.Reader, to io.Writer) ([]byte, error) {
+// patience is how much of a file is hashed, in about a second, even though the context has ended: only
+// with the digest is there a job to resume.
+const patience = 1 << 30
+
+// digest hashes a stream while it copies it. It heeds the context after grace bytes.
+func digest(ctx context.Context, name string, r io.Reader, to io.Writer, grace int) ([]byte, error) {
 	hash, buffer := blake3.New(), make([]byte, 256<<10)
 	for {
 		n, err := r.Read(buffer)
@@ -78,12 +81,12 @@ func digest(ctx context.Context, name string, r io.Reader, to io.Writer) ([]byte
 		if _, err := to.Write(buffer[:n]); err != nil {
 			return nil, fmt.Errorf("cannot keep a copy of %s: %w", name, err)
 		}
-		switch {
+		switch grace = max(grace-n, 0); {
 		case errors.Is(err, io.EOF):
 			return hash.Sum(nil), nil
 		case err != nil:
 			return nil, unreadable(name, err)
-		case n == len(buffer) && ctx.Err() != nil:
+		case grace == 0 && ctx.Err() != nil:
 			return nil, context.Cause(ctx)
 		}
 	}
@@ -106,7 +109,7 @@ func (s *source) reopen(ctx context.Context) error {
 		return unreadable(s.Path, err)
 	}
 	s.file = file
-	now, err := digest(ctx, s.Path, s.content(), io.Discard)
+	now, err := digest(ctx, s.Path, s.content(), io.Discard, patience)
 	if err == nil && !bytes.Equal(now, s.Digest) {
 		err = fmt.Errorf("%s has changed since the job began; put the old file back, or import the new one and drop the job", s.Path)
 	}
@@ -133,7 +136,7 @@ func (s *source) checked(ctx context.Context) (r io.Reader, unchanged func() err
 	hash := blake3.New()
 	r = io.TeeReader(s.content(), hash)
 	return r, func() error {
-		if _, err := digest(ctx, s.Name, r, io.Discard); err != nil || bytes.Equal(hash.Sum(nil), s.Digest) {
+		if _, err := digest(ctx, s.Name, r, io.Discard, patience); err != nil || bytes.Equal(hash.Sum(nil), s.Digest) {
 			return err
 		}
 		return s.fault(0, "the file changed while it was read; import it again")

@@ -7,22 +7,18 @@ import "github.com/strata-dd/strata/storage/column"
 // first throughout, or last, the search is one scan.
 func (im *importer) sortTopologically(nodes *column.Column, root uint64) (*column.Column, uint64) {
 	im.Report("ordering", 0, 0, nodes.Len())
-	forward := []uint64{0}
-	im.Drain(column.Pass{In: []*column.Column{nodes}, State: &forward, Kernel: func(t *column.Task) {
-		var n uint64
-		for t.Next() {
-			for _, child := range t.Row(0)[1:] {
-				if child > uint64(t.Index()) {
-					n++
-				}
+	forward := total(im.Job, nodes, func(row uint64, node column.Row) (n uint64) {
+		for _, child := range node[1:] {
+			if child > row {
+				n++
 			}
 		}
-		t.Keys = append(t.Keys, n)
-	}}, func(t *column.Task) { forward[0] += t.Keys[0] })
+		return n
+	})
 	finished := im.New()
 	im.Remember(func() []uint64 {
 		// Where children come first, only the arc in a node's last line can still lead forward.
-		im.search(nodes, finished, forward[0] > uint64(nodes.Len())/2)
+		im.search(nodes, finished, forward > uint64(nodes.Len())/2)
 		return nil
 	}, finished)
 	im.Free(nodes)
