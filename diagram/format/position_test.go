@@ -24,14 +24,14 @@ func rest(r *format.Reader) (records []string) {
 }
 
 func TestSkipGoesOnFromAnyPosition(t *testing.T) {
-	files := map[string]format.Format{bundles()[0]: format.Bundle}
+	files := map[string]format.Options{bundles()[0]: {}}
 	for f, sample := range samples {
-		files[sample] = f
+		files[sample] = optionsFor(f)
 		padding := "\r\n#" + strings.Repeat("x", 30_000) + "\r\n" // so that lines lie beyond the scanner's buffer
-		files[fixture.Compressed(strings.ReplaceAll(sample, "\n", padding))["gzip"]] = f
+		files[fixture.Compressed(strings.ReplaceAll(sample, "\n", padding))["gzip"]] = optionsFor(f)
 	}
-	for file, f := range files {
-		open := func() *format.Reader { return fixture.Must(format.Open(strings.NewReader(file), "f", optionsFor(f))) }
+	for file, options := range files {
+		open := func() *format.Reader { return fixture.Must(format.Open(strings.NewReader(file), "f", options)) }
 		for n, more := 0, true; more; n++ {
 			first, second := open(), open()
 			for i := 0; i < n && more; i++ {
@@ -40,7 +40,7 @@ func TestSkipGoesOnFromAnyPosition(t *testing.T) {
 			if at, ok := first.Position(); ok && more {
 				fixture.Must(0, second.Skip(at))
 				if got, want := rest(second), rest(first); !slices.Equal(got, want) {
-					t.Errorf("%s after %d records: got %q, want %q", f, n, got, want)
+					t.Errorf("%s after %d records: got %q, want %q", first.Format, n, got, want)
 				}
 			}
 		}
