@@ -111,6 +111,11 @@ func toOrFBDD(c *conversion) {
 }
 
 func decisionsToFBDD(c *conversion) {
+	if !reaches(c.info(), FBDD) {
+		if c.g.Decision = construct.Decides(c.Job, c.g); !c.g.Decision {
+			c.Fail(noRoute("the input", c.info(), FBDD))
+		}
+	}
 	if decisive(c.info()) {
 		toOrFBDD(c)
 	}

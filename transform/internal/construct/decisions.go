@@ -20,6 +20,17 @@ func decisions(j *column.Job, g *graph.Graph, rank func(variable int) int) *grap
 	return chooser{rank: rank, deep: true}.rewrite(j, plain)
 }
 
+// Decides reports whether every ∨-node of a circuit is a decision once constants are propagated.
+func Decides(j *column.Job, g *graph.Graph) bool {
+	hopeful := *g
+	hopeful.Decision = true
+	decided := decisions(j, &hopeful, byNumber)
+	j.Free(decided.Nodes)
+	return decided.Ors == 0
+}
+
+func byNumber(variable int) int { return variable }
+
 // A chooser sees references whose tag is 2x for the literal x, 2x+1 for its negation, or conjunction.
 type chooser struct {
 	rank  func(variable int) int
@@ -31,15 +42,8 @@ type chooser struct {
 const conjunction = 1
 
 func (c chooser) rewrite(j *column.Job, g *graph.Graph) *graph.Graph {
-	nodes, _ := g.Tagged(j, func(node column.Row, _ []column.Row) uint64 {
-		switch graph.Op(node) {
-		case diagram.Literal:
-			return uint64(2*graph.Var(node)) + uint64(uint32(graph.Lit(node))>>31)
-		case diagram.And:
-			return conjunction
-		}
-		return 0
-	})
+	nodes := j.New()
+	root := g.Value(j, graph.Fold{Phase: "finding decisions", More: []*column.Column{nodes}, Kernel: expose})[0]
 	defer j.Free(nodes)
 	choices := func(t *column.Task, refs []uint64) []uint64 {
 		if node := t.Row(0); graph.Op(node) == diagram.Or && len(node) == 3 {
@@ -77,7 +81,34 @@ func (c chooser) rewrite(j *column.Job, g *graph.Graph) *graph.Graph {
 			write(&t.Out, node[0], node[1:])
 		}
 	}})
-	return graph.New(j, rewritten, moved(g.Root), g.Frame, g.Traits)
+	return graph.New(j, rewritten, moved(root), g.Frame, g.Traits)
+}
+
+// expose copies nodes with their references tagged. It propagates constants, which compilers leave
+// between a ∨-node and its literals. The value of a node is the reference that replaces it.
+func expose(t *column.Task) {
+	var node column.Row
+	for t.Next() {
+		node = append(node[:0], t.Row(0)[0])
+		for _, child := range t.Found() {
+			node = append(node, child[0])
+		}
+		ref := uint64(t.Index())
+		switch op := graph.Op(node); op {
+		case diagram.Literal:
+			ref = tagged(uint64(2*graph.Var(node))+uint64(uint32(graph.Lit(node))>>31), ref)
+		case diagram.Or, diagram.And:
+			decisive := uint64(graph.True)
+			if op == diagram.And {
+				decisive, ref = graph.False, tagged(conjunction, ref)
+			}
+			if node = node[:1+len(settle(node[1:], decisive))]; len(node) == 2 {
+				ref = node[1]
+			}
+		}
+		t.More[0].Add(node...)
+		t.Out.Add(ref)
+	}
 }
 
 // choose returns the variable on which the current node decides, or 0. It leaves in sides what else
@@ -135,7 +166,6 @@ func (c *chooser) open(t *column.Task, side int) (opened bool) {
 			c.spare = append(c.spare, ref)
 		}
 	}
-	slices.Sort(c.spare) // ∧-nodes without variables can be shared, and would multiply
-	c.sides[side], c.spare = slices.Compact(c.spare), c.sides[side]
+	c.sides[side], c.spare = c.spare, c.sides[side]
 	return opened
 }

@@ -18,7 +18,7 @@ func FBDD(j *column.Job, g *graph.Graph) (*graph.Graph, Measure) {
 		source = simplify(j, g, g.Vtree)
 		defer j.Free(source.Nodes)
 	}
-	decided := decisions(j, source, func(variable int) int { return variable })
+	decided := decisions(j, source, byNumber)
 	circuit := simplify(j, decided, nil)
 	j.Free(decided.Nodes)
 	table := circuit.Fold(j, graph.Fold{Phase: "preparing", Keep: true, Kernel: openings})

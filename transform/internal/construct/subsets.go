@@ -62,8 +62,8 @@ func (s subsets) obdd(j *column.Job, g *graph.Graph) *graph.Graph {
 					low, high = append(low, cofactors(member).low()...), append(high, cofactors(member).high()...)
 				}
 				t.Out.Put(graph.Label(diagram.Decision, diagram.Lit(g.Order[tag(set[0])])))
-				follow(&t.Out, s.settle(low))
-				follow(&t.Out, s.settle(high))
+				follow(&t.Out, settle(low, s.decisive))
+				follow(&t.Out, settle(high, s.decisive))
 				t.Out.End()
 			}
 		}},
@@ -97,7 +97,7 @@ func (s subsets) tabulate(positions []int32) func(*column.Task) {
 					low, high = append(low, cofactors(child).low()...), append(high, cofactors(child).high()...)
 				}
 			}
-			if low, high = s.settle(low), s.settle(high); constant(low[0]) && low[0] == high[0] {
+			if low, high = settle(low, s.decisive), settle(high, s.decisive); constant(low[0]) && low[0] == high[0] {
 				t.Out.Add(low[0])
 				continue
 			}
@@ -109,11 +109,12 @@ func (s subsets) tabulate(positions []int32) func(*column.Task) {
 	}
 }
 
-// settle makes a set of a list that is not empty, in place.
-func (s subsets) settle(set []uint64) []uint64 {
+// settle makes a set of a list of references that is not empty, in place. The decisive constant drives
+// out all else, and the other is dropped unless it is alone.
+func settle(set []uint64, decisive uint64) []uint64 {
 	slices.Sort(set)
 	for set = slices.Compact(set); len(set) > 1 && constant(set[0]); set = slices.Delete(set, 0, 1) {
-		if set[0] == s.decisive {
+		if set[0] == decisive {
 			return set[:1]
 		}
 	}
