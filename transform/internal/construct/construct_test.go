@@ -180,3 +180,21 @@ func TestDeepChain(t *testing.T) {
 		}
 	})
 }
+
+// The children of a wide node must not each pass through all the levels before their own.
+func TestWideNodes(t *testing.T) {
+	const n = 3000
+	for _, op := range []diagram.Op{diagram.Or, diagram.And} {
+		oracle.Run(t, oracle.Ample, func(j *column.Job) {
+			nodes, root := graph.NewNodes(j), column.Row{graph.Label(op, 0)}
+			for x := diagram.Lit(1); x <= n; x++ {
+				root = append(root, j.Add(nodes, column.Row{graph.Label(diagram.Literal, x)}))
+			}
+			frame := diagram.Frame{Family: diagram.NNF, Variables: n, Vtree: oracle.Must(diagram.LeftLinearVtree(diagram.NaturalOrder(n)))}
+			result, _ := Simulation2(j, graph.New(j, nodes, j.Add(nodes, root), frame, diagram.Traits{Decomposable: true}))
+			if result.Edges != 2*result.Census.Nodes() || Determinize(j, result).Decisions != n {
+				t.Errorf("%v: %+v", op, result.Census)
+			}
+		})
+	}
+}

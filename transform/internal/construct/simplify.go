@@ -1,9 +1,6 @@
 package construct
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
@@ -13,8 +10,8 @@ import (
 // simplify returns a decomposable graph as the circuit that the paper assumes: no constant below a
 // ∨- or ∧-node, no partitions, and two children to each ∧-node.
 //
-// Given a vtree, ∧-nodes are split as it says, and ∨- and ∧-nodes are labelled with their vtree node.
-// Without one, the first child of an ∧-node is the light one, and no literal.
+// Given a vtree, ∨- and ∧-nodes are split as it says, and labelled with their vtree node.
+// Without one, the first child of an ∧-node is the light one, and a literal there makes a decision node.
 func simplify(j *column.Job, g *graph.Graph, vtree *diagram.Vtree) *graph.Graph {
 	var up ancestry.Index
 	if vtree != nil {
@@ -48,10 +45,8 @@ func simplify(j *column.Job, g *graph.Graph, vtree *diagram.Vtree) *graph.Graph 
 // room returns the most nodes that a node becomes.
 func room(node column.Row) uint64 {
 	switch children := uint64(len(node) - 1); graph.Op(node) {
-	case diagram.And:
+	case diagram.Or, diagram.And, diagram.Partition:
 		return children - 1
-	case diagram.Partition:
-		return children/2 + 1
 	}
 	return 1
 }
@@ -150,81 +145,4 @@ func (s *simplifier) decision(l diagram.Lit, low, high part) part {
 		return s.literal(-l)
 	}
 	return s.add(graph.Label(diagram.Decision, l), s.above(s.test(l), low, high), low, high)
-}
-
-func (s *simplifier) or(parts []part) part {
-	parts, value, done := propagate(parts, graph.True)
-	if done {
-		return value
-	}
-	slices.SortFunc(parts, func(a, b part) int { return cmp.Or(cmp.Compare(a.lit, b.lit), cmp.Compare(a.ref, b.ref)) })
-	parts = slices.CompactFunc(parts, func(a, b part) bool { return a.ref == b.ref || a.lit == b.lit && a.lit != 0 })
-	if len(parts) == 1 {
-		return parts[0]
-	} else if len(parts) == 2 && parts[0].lit == -parts[1].lit && parts[0].lit != 0 {
-		return part{ref: graph.True}
-	}
-	p := s.above(part{at: parts[0].at}, parts...)
-	return s.add(graph.Label(diagram.Or, diagram.Lit(p.at)), p, parts...)
-}
-
-func (s *simplifier) and(parts []part) part {
-	parts, value, done := propagate(parts, graph.False)
-	if done {
-		return value
-	} else if s.vtree == nil {
-		slices.SortFunc(parts, lighter)
-	} else {
-		slices.SortFunc(parts, func(a, b part) int { return cmp.Compare(a.at, b.at) })
-	}
-	stack := parts[:0]
-	join := func() {
-		top := len(stack) - 2
-		stack = append(stack[:top], s.pair(stack[top], stack[top+1]))
-	}
-	for _, p := range parts {
-		for s.vtree != nil && len(stack) > 1 && !covers(s.vtree, s.up.Join(stack[len(stack)-2].at, stack[len(stack)-1].at), p.at) {
-			join()
-		}
-		stack = append(stack, p)
-	}
-	for len(stack) > 1 {
-		join()
-	}
-	return stack[0]
-}
-
-// lighter orders the children of an ∧-node that has no vtree. The paper compares their numbers of
-// ∧-nodes, which no scan yields. Comparing ranks gives the least L of any choice; and since the
-// children share no variable, a rank of L takes 2^L variables. The last key breaks every tie.
-func lighter(a, b part) int {
-	return cmp.Or(cmp.Compare(a.rank, b.rank), cmp.Compare(a.height, b.height), cmp.Compare(a.at, b.at))
-}
-
-func (s *simplifier) pair(a, b part) part {
-	if s.vtree == nil && a.lit != 0 {
-		return s.decision(a.lit, part{ref: graph.False}, b)
-	}
-	p := s.above(part{at: a.at, rank: a.rank + 1, height: a.height + b.height}, b)
-	return s.add(graph.Label(diagram.And, diagram.Lit(p.at)), p, a, b)
-}
-
-// propagate drops the constant children of a node that the decisive one settles. If fewer than two
-// are left, it is done, and gives the node's value.
-func propagate(parts []part, decisive uint64) (rest []part, value part, done bool) {
-	if slices.ContainsFunc(parts, func(p part) bool { return p.ref == decisive }) {
-		return nil, part{ref: decisive}, true
-	}
-	switch rest = slices.DeleteFunc(parts, func(p part) bool { return constant(p.ref) }); len(rest) {
-	case 0:
-		return nil, part{ref: decisive ^ 1}, true
-	case 1:
-		return nil, rest[0], true
-	}
-	return rest, part{}, false
-}
-
-func covers(vtree *diagram.Vtree, node, other int) bool {
-	first, last := vtree.Span(node)
-	return first <= other && other <= last
 }
