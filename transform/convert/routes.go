@@ -1,8 +1,6 @@
 package convert
 
 import (
-	"slices"
-
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/storage/graph"
@@ -186,10 +184,13 @@ func rightLinearToOBDD(c *conversion) {
 	if c.g.Family != diagram.SDD || c.g.Vtree.Variables() != c.g.Variables {
 		return
 	}
-	if postfix := c.g.Vtree.Postfix(); !slices.Contains(postfix[:c.g.Variables], 0) {
-		c.advance("right-linear vtree", simulate.SDDToOBDD(c.Job, c.g))
-		c.bounded("linear", nil)
+	for node := 1; node < 2*c.g.Variables-1; node += 2 {
+		if !c.g.Vtree.IsLeaf(c.g.Vtree.Left(node)) {
+			return
+		}
 	}
+	c.advance("right-linear vtree", simulate.SDDToOBDD(c.Job, c.g))
+	c.bounded("linear", nil)
 }
 
 func circuitToSDD(c *conversion) {

@@ -3,56 +3,57 @@ package ancestry
 
 import "github.com/strata-dd/strata/diagram"
 
-// An Index finds common ancestors in logarithmic time, by skew-binary jumps (Myers, "An applicative
-// random-access stack", 1983).
+const fan = 8
+
+// An Index finds common ancestors in logarithmic time and under a byte a variable. Nodes are numbered
+// in order, so the lowest ancestor of two is the node between them that has the widest span.
 type Index struct {
-	vtree  *diagram.Vtree
-	parent []int32
-	jump   []int32 // by inner node, halved
+	vtree *diagram.Vtree
+	// tiers[k][i] is the widest of the entries from i*fan on in the tier below, which for the first
+	// tier are the inner nodes.
+	tiers [][]int32
 }
 
 // Bytes returns the memory that New takes.
-func Bytes(vtree *diagram.Vtree) int64 { return 20 * int64(vtree.Variables()) }
+func Bytes(vtree *diagram.Vtree) int64 { return 4 * int64(vtree.Variables()) / (fan - 1) }
 
 // New indexes a vtree.
 func New(vtree *diagram.Vtree) Index {
-	n := vtree.Variables()
-	a := Index{vtree, make([]int32, 2*n), make([]int32, n)}
-	if n < 2 {
-		return a
-	}
-	depth := make([]int32, n)
-	a.jump[vtree.Root()/2] = int32(vtree.Root())
-	for stack := []int32{int32(vtree.Root())}; len(stack) > 0; {
-		node := stack[len(stack)-1]
-		stack = stack[:len(stack)-1]
-		for _, child := range [...]int{vtree.Left(int(node)), vtree.Right(int(node))} {
-			if a.parent[child] = node; vtree.IsLeaf(child) {
-				continue
-			}
-			near := a.jump[node/2]
-			far := a.jump[near/2]
-			if depth[node/2]-depth[near/2] != depth[near/2]-depth[far/2] {
-				far = node
-			}
-			a.jump[child/2], depth[child/2], stack = far, depth[node/2]+1, append(stack, int32(child))
+	x := Index{vtree: vtree}
+	for size := (vtree.Variables() - 1) / fan; size > 0; size /= fan {
+		tier, below := make([]int32, size), len(x.tiers)-1
+		for i := range tier {
+			tier[i] = int32(x.widest(0, below, i*fan, (i+1)*fan))
 		}
+		x.tiers = append(x.tiers, tier)
 	}
-	return a
+	return x
 }
 
 // Join returns the lowest common ancestor of two nodes.
-func (a Index) Join(node, other int) int {
-	covers := func(node int) bool {
-		first, last := a.vtree.Span(node)
-		return first <= other && other <= last
+func (x Index) Join(a, b int) int {
+	best, from, to := a, min(a, b)/2, (max(a, b)+1)/2
+	for tier := -1; ; tier++ {
+		inner, outer := (from+fan-1)/fan, to/fan
+		if inner >= outer {
+			return x.widest(best, tier, from, to)
+		}
+		best = x.widest(x.widest(best, tier, from, inner*fan), tier, outer*fan, to)
+		from, to = inner, outer
 	}
-	for !covers(node) {
-		if far := int(a.jump[node/2]); !a.vtree.IsLeaf(node) && !covers(far) {
-			node = far
-		} else {
-			node = int(a.parent[node])
+}
+
+// widest returns the widest of a node and the entries from..to of a tier; -1 is the inner nodes.
+func (x Index) widest(best, tier, from, to int) int {
+	first, last := x.vtree.Span(best)
+	for i, width := from, last-first; i < to; i++ {
+		node := 2*i + 1
+		if tier >= 0 {
+			node = int(x.tiers[tier][i])
+		}
+		if first, last = x.vtree.Span(node); last-first > width {
+			best, width = node, last-first
 		}
 	}
-	return node
+	return best
 }

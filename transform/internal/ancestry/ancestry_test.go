@@ -9,14 +9,14 @@ import (
 
 func TestJoinOnDeepVtrees(t *testing.T) {
 	for round := range 50 {
-		rng := oracle.Rand(round)
-		vtree := oracle.RandomVtree(rng, 40)
+		rng, n := oracle.Rand(round), 1+round*round/2
+		vtree := oracle.RandomVtree(rng, n)
 		if round%2 == 0 {
-			vtree = oracle.Must(diagram.LeftLinearVtree(diagram.NaturalOrder(40)))
+			vtree = oracle.Must(diagram.LeftLinearVtree(diagram.NaturalOrder(n)))
 		}
 		up := New(vtree)
 		for range 100 {
-			a, b, want := rng.IntN(79), rng.IntN(79), vtree.Root()
+			a, b, want := rng.IntN(2*n-1), rng.IntN(2*n-1), vtree.Root()
 			for max(a, b) < want || min(a, b) > want {
 				if a < want {
 					want = vtree.Left(want)

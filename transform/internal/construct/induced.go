@@ -1,6 +1,7 @@
 package construct
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/strata-dd/strata/diagram"
@@ -19,31 +20,28 @@ type weighing struct {
 // weigh counts the ∧-nodes of a circuit that was simplified on its vtree.
 func weigh(j *column.Job, circuit *graph.Graph) (w *weighing, release func()) {
 	vtree := circuit.Vtree
-	size := 2 * vtree.Variables()
 	counted := j.Remember(func() []uint64 {
-		defer j.Reserve(8*int64(size), "the weights of the vtree")()
-		at := make([]uint64, size) // twice the ∧-nodes, plus one if there is any node
+		defer j.Reserve(48*int64(min(2*vtree.Variables(), circuit.Nodes.Len())), "the weights of the vtree")()
+		ands := map[int]uint64{}
 		j.Drain(column.Pass{In: []*column.Column{circuit.Nodes}, Serial: true, Kernel: func(t *column.Task) {
 			for t.Next() {
 				switch node := t.Row(0); graph.Op(node) {
 				case diagram.Literal:
-					at[vtree.Leaf(graph.Var(node))] |= 1
+					ands[vtree.Leaf(graph.Var(node))] = 0
 				case diagram.Or:
-					at[graph.Var(node)] |= 1
+					ands[graph.Var(node)] += 0
 				case diagram.And:
-					at[graph.Var(node)] += 2
+					ands[graph.Var(node)]++
 				}
 			}
 		}}, func(*column.Task) {})
 		homes, before := []uint64{}, []uint64{0}
-		for node, count := range at {
-			if count > 0 {
-				homes, before = append(homes, uint64(node)), append(before, before[len(homes)]+count/2)
-			}
+		for i, node := range slices.Sorted(maps.Keys(ands)) {
+			homes, before = append(homes, uint64(node)), append(before, before[i]+ands[node])
 		}
 		return append(homes, before...)
 	})
-	release = j.Reserve(8*int64(len(counted)+size), "the weights of the vtree")
+	release = j.Reserve(int64(8*len(counted)+4*circuit.Variables), "the induced order")
 	return &weighing{Vtree: vtree, homes: counted[:len(counted)/2], before: counted[len(counted)/2:]}, release
 }
 
