@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/strata-dd/strata/storage"
+	_ "github.com/strata-dd/strata/transform/apply"
 	_ "github.com/strata-dd/strata/transform/builder"
 	_ "github.com/strata-dd/strata/transform/compile" // each of these defines its operations
 	_ "github.com/strata-dd/strata/transform/convert"

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/transform/internal/ordered"
 )
 
 // A sweep answers a batch of requests in one descent and one ascent of a right spine of the vtree. A
@@ -19,7 +20,7 @@ type sweep struct {
 	// asked has the levels' requests to the levels below, as rows of the next batch. For each request
 	// that was parked, links has where that happened, and its row in the batch that it joined.
 	asked, links *column.Column
-	down, up     queue
+	down, up     *ordered.Queue
 	scratch      []*[]ref // by worker
 
 	// plain, if set, takes the answers as the nodes of an OBDD, with sinks as the sign of its constants.
@@ -49,8 +50,6 @@ func (f *forest) newSweep(v int) *sweep {
 		s.spine = append(s.spine, int32(v))
 	}
 	s.spine = append(s.spine, int32(v))
-	s.down = queue{job: f.Job, levels: len(s.spine)}
-	s.up = s.down
 	return s
 }
 
@@ -59,7 +58,8 @@ func (f *forest) newSweep(v int) *sweep {
 func (s *sweep) run(batch *column.Column) *column.Column {
 	s.nesting++
 	s.asked, s.links = s.New(), s.New()
-	for batch.Len() > 0 || s.down.next() != noLevel {
+	s.down, s.up = ordered.NewQueue(s.Job, len(s.spine)+1), ordered.NewQueue(s.Job, len(s.spine)+1)
+	for batch.Len() > 0 || !s.down.Empty() {
 		next := s.descend(batch)
 		s.Free(batch)
 		batch = next
@@ -74,8 +74,8 @@ func (s *sweep) run(batch *column.Column) *column.Column {
 		answers = s.ascend(v, answers)
 	}
 	s.Free(s.asked, s.links)
-	s.down.free()
-	s.up.free()
+	s.down.Free()
+	s.up.Free()
 	s.nesting--
 	return answers
 }
@@ -84,9 +84,13 @@ func (s *sweep) run(batch *column.Column) *column.Column {
 func (s *sweep) descend(batch *column.Column) (next *column.Column) {
 	const riders = 64 // who may always stay, and two more for each request that is due
 	level, due := s.firstDue(batch)
+	rank, parked := s.down.PopUpTo(level)
+	if parked != nil && rank < level {
+		level, due = rank, 0
+	}
 	s.report("expanding", level, s.asked.Len())
 	later := batch.Len() - due
-	v := visit{level: int32(level), links: s.rejoin(level, batch)}
+	v := visit{level: int32(level), links: s.rejoin(parked, batch)}
 	if v.parks = later > riders+2*(batch.Len()-later); v.parks {
 		s.park(level, batch)
 	}
@@ -115,18 +119,19 @@ func (s *sweep) ascend(v visit, below *column.Column) (answers *column.Column) {
 	}
 	s.Free(below)
 	s.asked.Release(v.asked.from, v.asked.to)
-	if returned := s.up.take(s.height(uint64(v.level))); returned != nil {
+	if _, returned := s.up.PopUpTo(int(s.height(uint64(v.level)))); returned != nil {
 		answers = s.fill(answers, returned)
 	}
 	if v.links.from < v.links.to {
 		p := lookUp(answers, v.links.of(s.links, func(t *column.Task) {
 			for t.Next() {
 				link := t.Row(0)
-				s.up.send(t, link[1], answer(t.Found()[0]), uint64(s.height(link[0])))
+				s.up.Send(&t.Out, column.Row{s.height(link[0]), link[1], answer(t.Found()[0])})
+				t.Out.End()
 			}
 		}))
 		p.Skip = 2
-		s.up.post(p)
+		s.up.Push(p)
 		s.links.Release(v.links.from, v.links.to)
 	}
 	return answers
@@ -156,11 +161,11 @@ func (s *sweep) levelOf(request column.Row) uint64 {
 }
 
 // height numbers the levels in the order of the ascent.
-func (s *sweep) height(level uint64) int { return len(s.spine) - 1 - int(level) }
+func (s *sweep) height(level uint64) uint64 { return uint64(len(s.spine)-1) - level }
 
-// firstDue returns the first level at which any request is due, and how many of the batch are.
+// firstDue returns the first level at which any request of a batch is due, and how many are.
 func (s *sweep) firstDue(batch *column.Column) (level, due int) {
-	state := []uint64{uint64(min(s.down.next(), len(s.spine)-1)), 0}
+	state := []uint64{uint64(len(s.spine) - 1), 0}
 	s.Drain(column.Pass{In: []*column.Column{batch}, Serial: true, State: &state, Kernel: func(t *column.Task) {
 		level, due := state[0], state[1]
 		for t.Next() {
@@ -177,29 +182,30 @@ func (s *sweep) firstDue(batch *column.Column) (level, due int) {
 	return int(state[0]), int(state[1])
 }
 
-// park posts the requests that are not due. Each is preceded by this level and its row in the batch.
+// park posts the requests that are not due. Each follows its own level, this one, and its row in the batch.
 func (s *sweep) park(level int, batch *column.Column) {
-	var message []uint64
-	s.down.post(column.Over(func(t *column.Task) {
+	s.down.Push(column.Over(func(t *column.Task) {
+		message := s.scratch[t.Worker()]
 		for t.Next() {
 			if request := t.Row(0); leftmost(request) > int(s.spine[level]) {
-				message = append(message[:0], uint64(level), uint64(t.Index()))
-				message = append(append(message, request...), s.levelOf(request))
-				s.down.send(t, message...)
+				*message = append((*message)[:0], s.levelOf(request), uint64(level), uint64(t.Index()))
+				*message = append(*message, request...)
+				s.down.Send(&t.Out, *message)
+				t.Out.End()
 			}
 		}
 	}, batch))
 }
 
-// rejoin adds the requests that were parked for a level to its batch, and returns their links.
-func (s *sweep) rejoin(level int, batch *column.Column) span {
+// rejoin adds the requests that were parked for a level, if any, to its batch, and returns their links.
+func (s *sweep) rejoin(messages, batch *column.Column) span {
 	from := s.links.Len()
-	if messages := s.down.take(level); messages != nil {
+	if messages != nil {
 		s.Intern(column.Over(func(t *column.Task) {
 			for t.Next() {
 				message := t.Row(0)
-				t.Out.PutAll(message[:2])
-				t.Out.Key(message[2 : len(message)-1]...)
+				t.Out.PutAll(message[1:3])
+				t.Out.Key(message[3:]...)
 				t.Out.End()
 			}
 		}, messages), s.links, batch, 0)
@@ -210,8 +216,13 @@ func (s *sweep) rejoin(level int, batch *column.Column) span {
 
 // fill puts the answers to parked requests in the holes that those left. It frees both columns.
 func (s *sweep) fill(answers, returned *column.Column) *column.Column {
-	sorted, taken := s.Sort(returned), []uint64{0}
-	defer s.Free(answers, returned, sorted)
+	unsorted := s.Map(column.Over(func(t *column.Task) {
+		for t.Next() {
+			t.Out.Add(t.Row(0)[1:]...)
+		}
+	}, returned))
+	sorted, taken := s.Sort(unsorted), []uint64{0}
+	defer s.Free(answers, returned, unsorted, sorted)
 	return s.Map(column.Pass{In: []*column.Column{answers}, Via: sorted, Direct: true, Serial: true, State: &taken, Kernel: func(t *column.Task) {
 		for t.Next() {
 			f := answer(t.Row(0))

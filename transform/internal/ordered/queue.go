@@ -1,6 +1,7 @@
 package ordered
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -45,19 +46,39 @@ func (q *Queue) push(p column.Pass, others *column.Column) {
 // Pop returns the lowest rank that has messages, and those, which the caller frees. Once there are
 // none it frees the queue and returns nil.
 func (q *Queue) Pop() (rank int, messages *column.Column) {
-	for {
-		switch b := slices.IndexFunc(q.buckets, func(c *column.Column) bool { return c.Len() > 0 }); {
-		case b < 0:
-			q.Free()
+	if rank, messages = q.PopUpTo(math.MaxInt); messages == nil {
+		q.Free()
+	}
+	return rank, messages
+}
+
+// PopUpTo is Pop for the ranks up to a limit. If those have no message it returns nil, and the queue
+// still takes messages for any rank beyond the limit.
+func (q *Queue) PopUpTo(limit int) (rank int, messages *column.Column) {
+	for !q.Empty() {
+		b, least := q.firstBucket(), q.next
+		if b > 0 {
+			least = (q.next>>(b-1) | 1) << (b - 1)
+		}
+		switch {
+		case least > uint64(limit):
 			return 0, nil
 		case b > 0:
-			q.advance((q.next>>(b-1) | 1) << (b - 1))
+			q.advance(least)
 		default:
 			rank, messages, q.buckets[0] = int(q.next), q.buckets[0], q.job.New()
 			q.advance(q.next + 1)
 			return rank, messages
 		}
 	}
+	return 0, nil
+}
+
+// Empty reports whether no message waits.
+func (q *Queue) Empty() bool { return q.firstBucket() < 0 }
+
+func (q *Queue) firstBucket() int {
+	return slices.IndexFunc(q.buckets, func(c *column.Column) bool { return c.Len() > 0 })
 }
 
 // Free gives back the queue's columns.

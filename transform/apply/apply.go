@@ -1,0 +1,83 @@
+// Package apply computes new diagrams from stored ones: Boolean operators, negation, conditioning and
+// quantification. Each call is a resumable job that keeps the memory budget.
+//
+// On SDDs and OBDDs the result is canonical: the compressed and trimmed SDD on the operands' vtree, or
+// the reduced OBDD on their order. It has the operands' variable count, and their variables' names.
+package apply
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/combine"
+	"github.com/strata-dd/strata/transform/internal/task"
+)
+
+// An Op is a Boolean operator.
+type Op string
+
+// The operators.
+const (
+	And     Op = "and"
+	Or      Op = "or"
+	Xor     Op = "xor"
+	Iff     Op = "iff"
+	Implies Op = "implies"
+	Diff    Op = "diff" // f ∧ ¬g
+)
+
+// Ops returns all the operators.
+func Ops() []Op { return []Op{And, Or, Xor, Iff, Implies, Diff} }
+
+var tables = map[Op]combine.Op{
+	And: combine.And, Or: combine.Or, Xor: combine.Xor, Iff: combine.Iff, Implies: combine.Implies, Diff: combine.Diff,
+}
+
+// Options are those of every operation.
+type Options struct {
+	// Name, if set, is given to the result.
+	Name string
+}
+
+type applyParams struct {
+	Table  combine.Op
+	Inputs []diagram.Hash
+}
+
+var applyOp = task.Define("apply", func(w *storage.Work, p *applyParams) *graph.Graph {
+	result := w.Load(p.Inputs[0])
+	for _, hash := range p.Inputs[1:] {
+		f, g := result, w.Load(hash)
+		result = combine.Apply(w.Job, p.Table, f, g)
+		w.Free(f.Nodes, g.Nodes)
+	}
+	return result
+})
+
+// Diagrams applies an operator to two or more SDDs on one vtree, or OBDDs on one order. More than two
+// are taken from the left, as in (f op g) op h.
+func Diagrams(ctx context.Context, s *storage.Store, op Op, refs []string, o Options) (storage.Result, error) {
+	table, known := tables[op]
+	if !known {
+		return storage.Result{}, fmt.Errorf("%q is no operator; give and, or, xor, iff, implies or diff", op)
+	} else if len(refs) < 2 {
+		return storage.Result{}, fmt.Errorf("%s takes two diagrams or more, not %d", op, len(refs))
+	}
+	infos, names, err := task.Inputs(ctx, s, refs...)
+	if err == nil {
+		err = checkOperands(refs, infos)
+	}
+	if err != nil {
+		return storage.Result{}, err
+	}
+	p := &applyParams{Table: table}
+	for _, info := range infos {
+		p.Inputs = append(p.Inputs, info.Hash)
+	}
+	summary := fmt.Sprintf("apply %s %s", op, strings.Join(refs, " "))
+	return applyOp.Run(ctx, s, p, storage.Recipe{Summary: summary, Name: o.Name, VariableNames: names})
+}

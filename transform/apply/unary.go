@@ -1,0 +1,146 @@
+package apply
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/combine"
+	"github.com/strata-dd/strata/transform/internal/simulate"
+	"github.com/strata-dd/strata/transform/internal/task"
+)
+
+type unaryParams struct {
+	Input diagram.Hash
+	// Literals are those given, or the quantified variables: each once, and sorted by variable.
+	Literals task.Ints[diagram.Lit]
+}
+
+// A unary is an operation on one diagram.
+type unary struct {
+	name string
+	op   *task.Op[unaryParams]
+	// refuses says why it does not take a diagram that is no SDD or OBDD, or nothing if it does.
+	refuses func(diagram.Info) string
+}
+
+func define(name string, refuses func(diagram.Info) string, build func(*storage.Work, *graph.Graph, []diagram.Lit) *graph.Graph) unary {
+	return unary{name, task.Define(name, func(w *storage.Work, p *unaryParams) *graph.Graph {
+		g := w.Load(p.Input)
+		result := build(w, g, p.Literals)
+		w.Free(g.Nodes)
+		return result
+	}), refuses}
+}
+
+var (
+	negateOp = define("negate", func(info diagram.Info) string {
+		if info.Family == diagram.NNF || info.Ors+info.Ands > 0 {
+			return "in which a negation can be exponentially larger"
+		}
+		return ""
+	}, func(w *storage.Work, g *graph.Graph, _ []diagram.Lit) *graph.Graph { return negate(w, g) })
+
+	conditionOp = define("condition", func(diagram.Info) string { return "" }, condition)
+
+	existsOp = define("exists", func(info diagram.Info) string {
+		if !info.Decomposable {
+			return "which may read a variable twice"
+		}
+		return ""
+	}, exists)
+
+	forallOp = define("forall", func(diagram.Info) string { return "which forall does not take" }, forall)
+)
+
+// Negate stores the negation of an SDD, or of a branching program that has only decision nodes.
+func Negate(ctx context.Context, s *storage.Store, ref string, o Options) (storage.Result, error) {
+	return negateOp.run(ctx, s, ref, nil, o)
+}
+
+// Condition stores a diagram of any kind with the given literals made true. The result no longer depends
+// on their variables, which still count: each doubles its number of models.
+func Condition(ctx context.Context, s *storage.Store, ref string, given []diagram.Lit, o Options) (storage.Result, error) {
+	return conditionOp.run(ctx, s, ref, slices.Clone(given), o)
+}
+
+// Exists stores a decomposable diagram with variables quantified existentially. They still count, as
+// after [Condition]. Unless the diagram is an SDD or an OBDD, the result is no larger, but need not be
+// deterministic: an FBDD becomes a ∨-FBDD, and a d-DNNF a DNNF.
+func Exists(ctx context.Context, s *storage.Store, ref string, variables []int, o Options) (storage.Result, error) {
+	return existsOp.quantify(ctx, s, ref, variables, o)
+}
+
+// Forall stores an SDD or an OBDD with variables quantified universally.
+func Forall(ctx context.Context, s *storage.Store, ref string, variables []int, o Options) (storage.Result, error) {
+	return forallOp.quantify(ctx, s, ref, variables, o)
+}
+
+func (u unary) quantify(ctx context.Context, s *storage.Store, ref string, variables []int, o Options) (storage.Result, error) {
+	literals := make([]diagram.Lit, len(variables))
+	for i, v := range variables {
+		if v < 1 || v > diagram.MaxVariables {
+			return storage.Result{}, fmt.Errorf("%d is no variable; those count from 1, up to %d", v, diagram.MaxVariables)
+		}
+		literals[i] = diagram.Lit(v)
+	}
+	return u.run(ctx, s, ref, literals, o)
+}
+
+func (u unary) run(ctx context.Context, s *storage.Store, ref string, literals []diagram.Lit, o Options) (storage.Result, error) {
+	infos, names, err := task.Inputs(ctx, s, ref)
+	if err != nil {
+		return storage.Result{}, err
+	}
+	info := infos[0]
+	if cause := u.refuses(info); cause != "" && !hasCanonicalForm(info.Kind()) {
+		return storage.Result{}, wrongKind(ref, info, cause)
+	}
+	slices.SortFunc(literals, func(a, b diagram.Lit) int { return cmp.Compare(a.Var(), b.Var()) })
+	literals = slices.Compact(literals)
+	for i, l := range literals {
+		if l.Var() < 1 || l.Var() > info.Variables {
+			return storage.Result{}, fmt.Errorf("%d is outside the %d variables of %s", l, info.Variables, ref)
+		} else if i > 0 && literals[i-1] == -l {
+			return storage.Result{}, fmt.Errorf("variable %d is given as both true and false; leave one out", l.Var())
+		}
+	}
+	p := &unaryParams{Input: info.Hash, Literals: literals}
+	return u.op.Run(ctx, s, p, storage.Recipe{Summary: u.name + " " + ref, Name: o.Name, VariableNames: names})
+}
+
+func negate(w *storage.Work, g *graph.Graph) *graph.Graph {
+	if g.Family == diagram.BranchingProgram && (g.Canonical || g.Kind() != "obdd") {
+		return simulate.SwapSinks(w.Job, g)
+	}
+	return combine.Negate(w.Job, g)
+}
+
+func condition(w *storage.Work, g *graph.Graph, given []diagram.Lit) *graph.Graph {
+	if hasCanonicalForm(g.Kind()) {
+		return combine.Condition(w.Job, g, given)
+	}
+	return substitute(w.Job, g, given, false)
+}
+
+func exists(w *storage.Work, g *graph.Graph, literals []diagram.Lit) *graph.Graph {
+	if !hasCanonicalForm(g.Kind()) {
+		return substitute(w.Job, g, literals, true)
+	}
+	variables := make([]int, len(literals))
+	for i, l := range literals {
+		variables[i] = l.Var()
+	}
+	return combine.Exists(w.Job, g, variables)
+}
+
+func forall(w *storage.Work, g *graph.Graph, literals []diagram.Lit) *graph.Graph {
+	negation := negate(w, g)
+	counterexamples := exists(w, negation, literals)
+	defer w.Free(negation.Nodes, counterexamples.Nodes)
+	return negate(w, counterexamples)
+}
