@@ -62,6 +62,11 @@ func (q *question) shares(lanes []assignment) []semiring.Share {
 		c := new(counter)
 		for t.Next() {
 			node, children := t.Row(0), t.Found()
+			if len(lanes) == 1 && graph.Op(node) == diagram.Decision && lanes[0][graph.Var(node)] == 0 {
+				c.result.SetSum(children[0], children[1], 1) // nearly every node of the largest diagrams
+				t.Out.Add(c.result...)
+				continue
+			}
 			for _, given := range lanes {
 				t.Out.PutAll(c.share(node, children, given))
 			}
