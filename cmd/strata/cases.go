@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -33,6 +34,7 @@ func readCases(path string, wanted bool, words *vocabulary) (cases, error) {
 		c := cases{file: name}
 		lines := bufio.NewScanner(transform.NewReader(r, unicode.BOMOverride(encoding.Nop.NewDecoder())))
 		lines.Buffer(nil, math.MaxInt32)
+		lines.Split(scanLines)
 		for number := 1; lines.Scan(); number++ {
 			line := strings.TrimSpace(lines.Text())
 			if line == "" || line[0] == '#' {
@@ -51,6 +53,14 @@ func readCases(path string, wanted bool, words *vocabulary) (cases, error) {
 		}
 		return c, nil
 	})
+}
+
+// scanLines is [bufio.ScanLines] that also ends a line at a lone carriage return.
+func scanLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	if i := bytes.IndexAny(data, "\r\n"); i >= 0 && i+1 < len(data) && data[i] == '\r' && data[i+1] != '\n' {
+		return i + 1, data[:i], nil
+	}
+	return bufio.ScanLines(data, atEOF)
 }
 
 // locate names the line of the case that an error is about.

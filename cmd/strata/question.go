@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -101,21 +102,27 @@ func (f *questionFlags) readWeights(a *app, s *storage.Store, arg string, formul
 	case flag == nil:
 		return nil, nil
 	case flag.Changed:
-		var variables int
-		if formula != nil {
-			variables = formula.Formula.Variables
-		} else if info, err := s.Info(a.ctx, arg); err != nil {
+		variables, err := a.variableCount(s, arg, formula)
+		if err != nil {
 			return nil, err
-		} else {
-			variables = info.Variables
 		}
-		return readFile(f.weights, func(r io.Reader, name string) (*diagram.Weights, error) { return dimacs.ReadWeights(r, name, variables) })
+		return readFile(f.weights, func(r io.Reader, name string) (*diagram.Weights, error) {
+			return dimacs.ReadWeights(r, name, variables)
+		})
 	case formula != nil && (formula.Weights != nil || formula.WeightsErr != nil):
 		return formula.Weights, formula.WeightsErr
 	case f.needWeights:
 		return nil, usageError(f.cmd, fmt.Errorf("%s has no weights of its own; give them with --weights FILE", arg))
 	}
 	return nil, nil
+}
+
+func (a *app) variableCount(s *storage.Store, ref string, formula *dimacs.File) (int, error) {
+	if formula != nil {
+		return formula.Formula.Variables, nil
+	}
+	info, err := s.Info(a.ctx, ref)
+	return info.Variables, err
 }
 
 func (f *questionFlags) readProjection(a *app, words *vocabulary, formula *dimacs.File) ([]int, error) {
@@ -133,6 +140,17 @@ func (f *questionFlags) readProjection(a *app, words *vocabulary, formula *dimac
 	case formula != nil && formula.Show != nil:
 		a.note(fmt.Sprintf("projecting on the %d variables that the formula shows", len(formula.Show)))
 		return formula.Show, nil
+	case hasProjection(f.weights):
+		a.note(fmt.Sprintf(`warning: the "c p show" lines of %s are not used; to project, add --project %[1]s`, f.weights))
 	}
 	return nil, nil
+}
+
+// hasProjection reports whether a file that can be read again is a formula with "c p show" lines.
+func hasProjection(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := readFile(path, dimacs.Read)
+	return err == nil && file.Show != nil
 }

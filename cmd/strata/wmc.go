@@ -1,6 +1,8 @@
 package main
 
 import (
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/strata-dd/strata/storage"
@@ -48,6 +50,8 @@ func printWeightedSolution(a *app, s *storage.Store, q *question, sum query.Numb
 	answer := solution{problem: "wmc", satisfiable: true, negative: sum.Sign() < 0, log10: sum.Log10(), value: "double float " + sum.String()}
 	if q.Exact {
 		answer.value = "arb frac " + sum.Rat().String()
+	} else if strings.Contains(sum.String(), "e") {
+		answer.value = "double prec-sci " + sum.String()
 	}
 	if sum.Sign() == 0 { // the models may weigh nothing, or cancel
 		count, err := query.Count(a.ctx, s, q.ref, q.Given...)
