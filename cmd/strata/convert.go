@@ -27,7 +27,7 @@ result's hash. The route, the sizes and the paper's bound go to standard error.
 
 An or-obdd becomes an sdd only with --complement, an unambiguous or-obdd of its negation.
 With --vtree, --order or --like, any diagram becomes the canonical SDD or the reduced OBDD on that
-structure, and --to can be left out.`,
+structure, and --to can be left out. With --like it also gains any further variables of that REF.`,
 		Example: `  strata convert model --to or-obdd
   strata convert f --to sdd --complement not-f
   strata convert model --like other --name aligned`,
@@ -35,7 +35,7 @@ structure, and --to can be left out.`,
 		ValidArgsFunction: a.completeRefs(1),
 	}
 	cmd.RunE = a.run(func(s *storage.Store, args []string) error {
-		if structure != (structureFlags{}) {
+		if options.Like = structure.like; structure.vtree != "" || structure.order != "" {
 			info, err := s.Info(a.ctx, args[0])
 			if err != nil {
 				return err

@@ -5,7 +5,6 @@ package convert
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -17,7 +16,7 @@ import (
 // Options say what to convert to.
 type Options struct {
 	// To is the kind of the result, which may turn out to be of a narrower one. It can be left out if
-	// there is a Vtree, which then gives an SDD, or an Order, which gives an OBDD.
+	// there is a vtree, which then gives an SDD, or an order, which gives an OBDD.
 	To Kind
 	// Complement refers to the negation of the input, and asks for the SDD of Simulation 1. Both must
 	// be unambiguous ∨-OBDDs on one order, or convert to such.
@@ -26,6 +25,9 @@ type Options struct {
 	// An order gives an SDD its right-linear vtree, and a vtree gives an OBDD the order of its leaves.
 	Vtree *diagram.Vtree
 	Order diagram.Order
+	// Like refers to a diagram whose vtree or order to take. The result is over that one's variables,
+	// of which there may be more.
+	Like string
 	// Name, if set, is given to the result.
 	Name string
 }
@@ -34,8 +36,7 @@ type params struct {
 	Input      diagram.Hash
 	Complement *diagram.Hash
 	To         Kind
-	Given      bool
-	Structure  task.Ints[int32] // if given: the vtree in postfix form, or the order
+	Onto       *structure
 	// Deterministic passes to the result, so a job is run anew once its input has been verified.
 	Deterministic bool
 }
@@ -58,8 +59,11 @@ func Diagram(ctx context.Context, s *storage.Store, ref string, o Options) (stor
 	switch {
 	case o.To != "" && !slices.Contains(Kinds(), o.To):
 		err = fmt.Errorf("%q is no kind to convert to; those are %s", o.To, list(Kinds()))
-	case o.Vtree != nil || o.Order != nil:
-		err = p.onStructure(o, infos[0].Variables)
+	case o.Vtree != nil || o.Order != nil || o.Like != "":
+		var frame diagram.Frame
+		if frame, err = o.frame(ctx, s, infos[0].Variables); err == nil {
+			p.To, p.Onto, err = onto(frame, o.To)
+		}
 	case o.Complement != "":
 		err = p.withComplement(refs, infos)
 	case o.To == "":
@@ -72,33 +76,6 @@ func Diagram(ctx context.Context, s *storage.Store, ref string, o Options) (stor
 		return storage.Result{}, err
 	}
 	return op.Run(ctx, s, p, storage.Recipe{Summary: fmt.Sprintf("convert %s to %s", ref, p.To), Name: o.Name, VariableNames: names})
-}
-
-func (p *params) onStructure(o Options, variables int) (err error) {
-	switch {
-	case o.Vtree != nil && o.Order != nil:
-		return errors.New("give a vtree or an order, not both")
-	case o.Complement != "":
-		return errors.New("the canonical form on a vtree or an order takes no complement; leave out one or the other")
-	case o.Vtree != nil && o.Vtree.Variables() != variables:
-		return fmt.Errorf("the vtree has %d variables, and the diagram %d", o.Vtree.Variables(), variables)
-	case o.Vtree != nil:
-		if o.Order = o.Vtree.Order(); p.To == "" {
-			p.To = SDD
-		}
-	case p.To == "":
-		p.To = OBDD
-	}
-	if err := o.Order.Validate(variables); err != nil {
-		return fmt.Errorf("the order does not fit the diagram: %w", err)
-	}
-	if p.Given, p.Structure = true, task.Ints[int32](o.Order); p.To.structured() {
-		if o.Vtree == nil {
-			o.Vtree, err = diagram.RightLinearVtree(o.Order)
-		}
-		p.Structure = task.Postfix(o.Vtree)
-	}
-	return err
 }
 
 func (p *params) withComplement(refs []string, infos []diagram.Info) error {

@@ -42,12 +42,8 @@ func steps(to Kind) []step {
 func build(w *storage.Work, p *params) *graph.Graph {
 	c := begin(w, w.Load(p.Input))
 	switch {
-	case p.Given && p.To.structured():
-		vtree, err := diagram.NewVtree(p.Structure)
-		w.Fail(err)
-		c.advance("canonical form", combine.ToVtree(w.Job, c.g, vtree))
-	case p.Given:
-		c.advance("canonical form", combine.ToOrder(w.Job, c.g, append(diagram.Order{}, p.Structure...)))
+	case p.Onto != nil:
+		c.canonical(p.Onto, p.To)
 	case p.Complement != nil:
 		f, notF := c.to(OrOBDD), begin(w, w.Load(*p.Complement)).to(OrOBDD)
 		checkComplement(w.Job, f, notF)

@@ -33,7 +33,7 @@ func AndOBDD(j *column.Job, g *graph.Graph) *graph.Graph {
 		var wrong []uint64
 		if program.Ors == 0 {
 			if wrong = misordered(j, program, positions); len(wrong) == 0 {
-				return ordered(j, program, order)
+				return asProgram(j, program, order)
 			}
 		}
 		j.Free(program.Nodes)
@@ -46,8 +46,8 @@ func AndOBDD(j *column.Job, g *graph.Graph) *graph.Graph {
 	}
 }
 
-// ordered returns a circuit of decisions as a branching program, and frees it.
-func ordered(j *column.Job, program *graph.Graph, order diagram.Order) *graph.Graph {
+// asProgram returns a circuit of decisions as a branching program, and frees it.
+func asProgram(j *column.Job, program *graph.Graph, order diagram.Order) *graph.Graph {
 	frame := diagram.Frame{Family: diagram.BranchingProgram, Variables: program.Variables, Order: order}
 	result := distinct(j, program, frame, diagram.Traits{Decomposable: true, Deterministic: true, Layers: 1})
 	if j.Free(program.Nodes); result.Ands > 0 {

@@ -52,7 +52,7 @@ func (s subsets) obdd(j *column.Job, g *graph.Graph) *graph.Graph {
 		return refs
 	}
 	return machine{
-		phase: "forming subsets", levels: len(g.Order), start: j.Row(table, g.Root)[:1], ordered: true,
+		phase: "forming subsets", levels: len(g.Order), start: j.Row(table, g.Root)[:1], reduced: true,
 		step: column.Pass{Via: table, Refs: leading, Kernel: func(t *column.Task) {
 			var low, high []uint64
 			for t.Next() {

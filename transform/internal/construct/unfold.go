@@ -6,9 +6,11 @@ import (
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/ordered"
 )
 
-// A machine describes a diagram by states, each of which becomes a node. A state is a row whose first
+// A machine describes a diagram of any gates by states, each of which becomes a node.
+// A state is a row whose first
 // word is tagged with its level. Its children have higher levels, and states that become equal nodes
 // have the same one.
 type machine struct {
@@ -17,8 +19,8 @@ type machine struct {
 	start  column.Row // or a constant alone
 	// step, given states as its input, writes for each a label and then its children, by [follow].
 	step column.Pass
-	// ordered says that a level is a variable, so that dropping a redundant test leaves no twins.
-	ordered bool
+	// reduced drops redundant tests, which leaves no twins if each level is a variable.
+	reduced bool
 }
 
 // follow writes a child in a machine's step: a state, or a constant alone.
@@ -29,8 +31,6 @@ func follow(out *column.Rows, state column.Row) {
 		out.Key(state...)
 	}
 }
-
-func constant(ref uint64) bool { return ref <= graph.True }
 
 // unfold returns the diagram of a machine. It visits each state once on the way down, and makes the
 // nodes on the way up.
@@ -58,22 +58,28 @@ func (m machine) explore(j *column.Job) (states *column.Column, ends []int) {
 	// An edge is a row of `edges`, the state that it leads to. When that state's level comes, `links`
 	// gets the edge's number and how far the state is from the end of the numbering.
 	edges, shapes, links := j.Of(m.start), j.New(), j.New()
-	waiting := newAgenda(j, m.levels)
+	waiting := ordered.NewQueue(j, m.levels)
 	ends = []int{0}
 	for posted := 0; ; {
-		waiting.post(edges, posted)
+		waiting.Push(column.Pass{In: []*column.Column{edges}, From: posted, Kernel: func(t *column.Task) {
+			var message column.Row
+			for t.Next() {
+				message = append(append(message[:0], tag(t.Row(0)[0]), uint64(t.Index())), t.Row(0)...)
+				waiting.Send(&t.Out, message)
+			}
+			t.Out.End()
+		}})
 		edges.Release(posted, edges.Len())
 		posted = edges.Len()
-		arrived := waiting.next()
+		now, arrived := waiting.Pop()
 		if arrived == nil {
 			break
 		}
-		j.Report(m.phase, int(waiting.now)+1, m.levels, shapes.Len())
+		j.Report(m.phase, now+1, m.levels, shapes.Len())
 		ids, level := j.Distinct(column.Over(func(t *column.Task) {
 			for t.Next() {
-				row := t.Row(0)
-				t.Out.Put(row[len(row)-1])
-				t.Out.Key(row[:len(row)-1]...)
+				t.Out.Put(t.Row(0)[1])
+				t.Out.Key(t.Row(0)[2:]...)
 				t.Out.End()
 			}
 		}, arrived))
@@ -90,7 +96,7 @@ func (m machine) explore(j *column.Job) (states *column.Column, ends []int) {
 		ends = append(ends, end)
 	}
 	targets := j.Sort(links)
-	j.Free(append(waiting.buckets, edges, links)...)
+	j.Free(edges, links)
 	defer j.Free(shapes, targets)
 	total := uint64(shapes.Len())
 	return j.Map(column.Pass{In: []*column.Column{shapes}, Via: targets, Skip: 1, Kernel: func(t *column.Task) {
@@ -118,7 +124,7 @@ func (m machine) reduce(t *column.Task) {
 		if graph.Op(node) != diagram.Decision {
 			slices.Sort(node[1:])
 		}
-		if m.ordered && node[1] == node[2] {
+		if m.reduced && node[1] == node[2] {
 			t.Out.Put(node[1])
 		} else {
 			t.Out.Key(node...)
