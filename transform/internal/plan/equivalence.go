@@ -83,7 +83,9 @@ func (s *simplifier) sweep(ticks int64) {
 		s.refuted = answer == sat.Unsatisfiable
 		return
 	}
-	w.deadline = w.solver.Ticks + ticks
+	// The budget is paid out in quarters, for as long as proofs come of it.
+	end := w.solver.Ticks + ticks
+	w.deadline = w.solver.Ticks + ticks/4
 	for l := sat.Lit(0); int(l) < 2*n; l++ {
 		if w.solver.Holds(l) {
 			w.literal = append(w.literal, l)
@@ -93,6 +95,7 @@ func (s *simplifier) sweep(ticks int64) {
 		s.Poll()
 		if s.alias[v] == 2*v && w.prove(v) {
 			s.merge(w.literal[v], w.literal[w.leader[v]])
+			w.deadline = min(end, w.solver.Ticks+ticks/4)
 		}
 	}
 	for _, l := range w.literal {

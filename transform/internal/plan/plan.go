@@ -46,8 +46,8 @@ func budget(effort int, standard int64) int64 {
 // hypergraphBytes is what a hypergraph takes for each literal, at the height of its making.
 const hypergraphBytes = 24
 
-// footprint returns the bytes that one thread needs to simplify, draft for or survey a formula,
-// apart from those of the survey's states.
+// footprint returns the bytes that one thread needs to draft for or survey a formula, apart from
+// those of the survey's states. Simplifying takes half as much.
 func footprint(literals, variables int) int64 { return 48*int64(literals) + 256*int64(variables) }
 
 // lent is how many bytes planning may use for each that it reserves. A job keeps half of its memory

@@ -67,8 +67,9 @@ func (s *search) run(f *diagram.Formula) (postfix []int32) {
 		s.absorb(s.draft(opener, nil, 0))
 		s.Poll()
 	}
-	// The estimate bounds the states, so a large and narrow formula has used up its allowance.
-	if s.effort < 1 || s.spent >= s.allowance(modest, int64(min(s.narrowest.estimate, most))) {
+	// The estimate bounds the states. A large and narrow formula cannot afford to compare surveys.
+	least := topdown.StepWork*int64(s.h.vertices()) + int64(len(f.Literals))
+	if s.effort < 1 || s.spent+4*least > s.allowance(modest, int64(min(s.narrowest.estimate, most))) {
 		return s.narrowest.postfix
 	}
 	// The least budget of a store has room for one survey; only tests give less.

@@ -18,7 +18,7 @@ import (
 // clauses, and of their literals, has no effect on the result.
 func Simplify(j *column.Job, f *diagram.Formula, effort int) *diagram.Formula {
 	s := newSimplifier(j, f)
-	defer reserve(j, footprint(len(f.Literals), len(s.variable)))()
+	defer reserve(j, footprint(len(f.Literals), len(s.variable))/2)()
 	s.load(f)
 	s.mergeCycles()
 	s.substitute()

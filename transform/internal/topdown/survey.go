@@ -32,8 +32,12 @@ type Bounds struct {
 	Work, States int64
 }
 
-// SurveyBytes is the most memory that a survey takes for its states.
-const SurveyBytes = 16 << 20
+const (
+	// SurveyBytes is the most memory that a survey takes for its states.
+	SurveyBytes = 16 << 20
+	// StepWork is what a survey spends at a vtree node, however few states it has there.
+	StepWork = 16
+)
 
 // Survey forecasts the compilation of a CNF on a decision vtree, in memory and on one thread. It
 // does what the compiler does, but with hashes in place of nodes, and only to two random samples
@@ -138,11 +142,10 @@ func (s *surveyor) leftOf(node int) int {
 
 // admit accounts for a batch and thins it. It reports whether the survey is within its bounds.
 func (s *surveyor) admit(b *sample) bool {
-	const stepWork = 16
 	overlap, full := b.thin(s.bounds.Beam, &s.rng), len(b.beams) > s.bounds.Beam
 	s.Sampled = s.Sampled || full
 	s.States += b.total
-	s.Work += stepWork + int64(len(b.facts)/4+len(b.beams)*(2+len(b.facts)/64)/2)
+	s.Work += StepWork + int64(len(b.facts)/4+len(b.beams)*(2+len(b.facts)/64)/2)
 	s.waiting += len(b.beams)
 	return (!full || overlap >= s.bounds.Overlap) && s.Work <= s.bounds.Work && s.States <= s.bounds.States &&
 		8*(s.waiting+3*len(b.beams)*(len(b.facts)/64)) <= SurveyBytes && s.ctx.Err() == nil
