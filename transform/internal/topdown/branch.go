@@ -54,8 +54,14 @@ func (n *numbering) finish() []uint64 {
 }
 
 // branch sets the variable at position x both ways in every state. It appends to c.asked a row of
-// two requests for each state, and returns the distinct ones.
-func (c *compiler) branch(b batch, x int32) (states *column.Column, facts []uint64) {
+// two requests for each state, and returns the distinct ones. If sift is set, the states that a
+// sieve finds dead ask nothing.
+func (c *compiler) branch(b batch, x int32, sift bool) (states *column.Column, facts []uint64) {
+	var dead func(*column.Task) bool
+	if sift {
+		defer c.Reserve(min(c.sieveBytes(), c.Spare()), "pruning")()
+		dead = c.sifter(b)
+	}
 	c.advance(x)
 	states, c.numbering.alone = c.New(), b.states.Len() <= 4*lanes
 	c.Intern(column.Pass{In: []*column.Column{b.states}, Serial: c.numbering.alone, State: &c.numbering.facts, Kernel: func(t *column.Task) {
@@ -65,14 +71,17 @@ func (c *compiler) branch(b batch, x int32) (states *column.Column, facts []uint
 			c.propagators[t.Worker()] = p
 		}
 		for {
-			rows := p.rows[:0]
+			rows, live := p.rows[:0], uint64(0)
 			for len(rows) < lanes && t.Next() {
+				if dead == nil || !dead(t) {
+					live |= 1 << len(rows)
+				}
 				rows = append(rows, t.Row(0))
 			}
 			if len(rows) == 0 {
 				return
 			}
-			p.expand(rows, b.facts, x, &c.numbering)
+			p.expand(rows, live, b.facts, x, &c.numbering)
 			for lane := range rows {
 				for value := range p.results {
 					if r := &p.results[value]; r.alive>>lane&1 == 0 {
@@ -97,11 +106,12 @@ func (f *cnf) advance(x int32) {
 	}
 }
 
-// expand leaves in p.results what becomes of some states under each value of the variable at x.
-func (p *propagator) expand(rows []column.Row, facts []uint64, x int32, n *numbering) {
+// expand leaves in p.results what becomes of the live ones among some states, under each value of the
+// variable at x.
+func (p *propagator) expand(rows []column.Row, live uint64, facts []uint64, x int32, n *numbering) {
 	p.load(rows, facts)
 	for value := range p.results {
-		p.decide(2*x+1-int32(value), ^uint64(0)>>(lanes-len(rows)))
+		p.decide(2*x+1-int32(value), live)
 		p.store(&p.results[value], n, len(rows))
 		p.undo()
 	}

@@ -192,7 +192,7 @@ func (s *surveyor) branch(b *sample, leaf int) (asked []int32, next *sample) {
 		if len(rows) == 0 {
 			break
 		}
-		p.expand(rows, b.facts, x, &s.numbering)
+		p.expand(rows, ^uint64(0)>>(lanes-len(rows)), b.facts, x, &s.numbering)
 		for value := range p.results {
 			r := &p.results[value]
 			for lane, k := range from[:len(rows)] {

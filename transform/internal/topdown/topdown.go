@@ -58,6 +58,7 @@ type compiler struct {
 	stack       []frame
 	propagators []*propagator // by worker
 	numbering   numbering
+	credit      int64 // the work that sieves may still do
 }
 
 // A batch is the distinct requests for a vtree node.
@@ -66,6 +67,7 @@ type batch struct {
 	states  *column.Column
 	facts   []uint64 // what each bit of a state stands for
 	negated bool     // each answer must come with its negation, as in any left subtree
+	probed  int      // the fewest states of a batch above it, since the last that was probed for dead ones
 }
 
 // A frame is a vtree node that waits for answers: from its left child if `join` is set, else from its
@@ -86,7 +88,7 @@ func (c *compiler) compile(f *diagram.Formula, frame diagram.Frame) *graph.Graph
 	defer c.Reserve(int64(len(f.Literals))*int64(24+16*c.Threads())+int64(f.Variables)*32, "the formula")()
 	c.cnf = prepare(f, c.vtree)
 	c.nodes, c.asked, c.propagators = graph.NewNodes(c.Job), c.New(), make([]*propagator, c.Threads())
-	c.numbering.bits = make([]int32, c.factCount())
+	c.numbering.bits, c.credit = make([]int32, c.factCount()), firstCredit
 	root := uint64(graph.False)
 	if f.DNF { // prepare gave the CNF of its negation
 		if root = graph.True; c.obdd {
@@ -154,11 +156,13 @@ func (c *compiler) descend(b batch) (next batch, answers *column.Column) {
 		p := c.projection(b.facts, c.vtree, left)
 		asked, states := c.Distinct(column.Over(c.project(p, nil), b.states))
 		c.stack = append(c.stack, frame{join: &join{b, asked}})
-		return batch{left, states, p.facts, true}, nil
+		return batch{left, states, p.facts, true, b.probed}, nil
 	}
-	next, from := batch{right, b.states, b.facts, b.negated}, c.asked.Len()
+	next, from := batch{right, b.states, b.facts, b.negated, b.probed}, c.asked.Len()
 	if x := c.position(left); c.fixed[x] == free {
-		next.states, next.facts = c.branch(b, x)
+		sift := c.worthSifting(&b)
+		next.states, next.facts = c.branch(b, x, sift)
+		next.probed = b.probed
 		c.Free(b.states)
 	}
 	c.stack = append(c.stack, frame{node: b.node, from: from, to: c.asked.Len(), negated: b.negated})
@@ -176,5 +180,5 @@ func (c *compiler) askRight(j *join, left *column.Column) batch {
 	})}, c.asked, states, 0)
 	c.Free(j.asked, j.states, left)
 	c.stack = append(c.stack, frame{node: j.node, from: from, to: c.asked.Len(), negated: j.negated})
-	return batch{right, states, p.facts, j.negated}
+	return batch{right, states, p.facts, j.negated, j.probed}
 }
