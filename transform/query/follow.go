@@ -58,13 +58,14 @@ func (f *follower) path(row uint64, depth int) outcome {
 	return constant(row)
 }
 
-// decisive returns a child, or a constant, that has the value of a ∨-node, a ∧-node or a partition.
-// Of the last of the children or primes it needs no value, as that is the only one left.
+// decisive returns a child, or a constant, that has the value of a ∨-node, an ∧-node or a partition.
+// The last child or prime needs no branch: if the others do not decide, it does.
 func (f *follower) decisive(node column.Row, depth int) (row uint64, ok bool) {
 	op, children, step, stop := graph.Op(node), node[1:], 1, isTrue
-	if op == diagram.Partition {
+	switch op {
+	case diagram.Partition:
 		step = 2
-	} else if op == diagram.And {
+	case diagram.And:
 		stop = isFalse
 	}
 	for ; len(children) > step; children = children[step:] {

@@ -48,8 +48,11 @@ func TestKernelsAgreeOnLargeNumbers(t *testing.T) {
 		for _, exact := range []bool{false, true} {
 			sums := oracle.Must(WeightedCountEach(t.Context(), s, ref, cases, Options{Exact: exact}))
 			for m, err := range Marginals(t.Context(), s, ref, Options{Exact: exact}) {
-				if i := oracle.Must(m, err).Variable / 21; m.Variable%21 == 1 &&
-					!(agrees(sums[i], new(big.Rat).SetInt(counts[i]), exact) && agrees(m.Probability, new(big.Rat).SetFrac(counts[i], all), exact)) {
+				if oracle.Must(m, err).Variable%21 != 1 {
+					continue
+				}
+				i := m.Variable / 21
+				if !agrees(sums[i], new(big.Rat).SetInt(counts[i]), exact) || !agrees(m.Probability, new(big.Rat).SetFrac(counts[i], all), exact) {
 					t.Errorf("variable %d: count %v of %v, weighted count %v, marginal %v", m.Variable, counts[i], all, sums[i], m.Probability)
 				}
 			}

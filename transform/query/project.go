@@ -108,7 +108,7 @@ func (q *question) eliminate(literals []diagram.Lit, variables []int) *graph.Gra
 	case g.Order != nil:
 		return combine.ToOrder(q.Job, g, g.Order)
 	}
-	return combine.ToOrder(q.Job, g, diagram.NaturalOrder(g.Variables))
+	return combine.ToVtree(q.Job, g, clusterVtree(q.Job, g))
 }
 
 // forget turns each node that reads one of the literals or variables into the ∨ of what it could lead to.

@@ -38,7 +38,7 @@ func TestSamplesPassChiSquare(t *testing.T) {
 		var own, cells float64
 		for a, weight := range models {
 			if p, _ := new(big.Rat).Quo(weight, all).Float64(); p*n >= 5 {
-				own, cells = own+math.Pow(seen[a]-p*n, 2)/(p*n), cells+1
+				own, cells = own+(seen[a]-p*n)*(seen[a]-p*n)/(p*n), cells+1
 			}
 		}
 		if own > cells+6*math.Sqrt(2*cells)+10 {
