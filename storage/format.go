@@ -21,10 +21,14 @@ const Format = 1
 const (
 	formatFile = "FORMAT"
 	formatText = "strata store format %d\n"
+	// migrating follows while a step leads away from that format, so that no release takes the
+	// store for a damaged one of its own.
+	migrating = "migrating\n"
 )
 
-// readFormat returns the format of the store in dir, or 0 if there is none yet.
-func readFormat(dir string) (int, error) {
+// readFormat returns the format of the store in dir, or 0 if there is none yet. It refuses one that
+// is, or is becoming, newer than the latest known.
+func readFormat(dir string, latest int) (int, error) {
 	entries, err := os.ReadDir(dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return 0, nil
@@ -43,27 +47,28 @@ func readFormat(dir string) (int, error) {
 		return 0, fault.Wrap(err, "opening the store")
 	}
 	var version int
-	if _, err := fmt.Sscanf(string(text), formatText, &version); err != nil || version < 1 || string(text) != fmt.Sprintf(formatText, version) {
+	line, underWay := strings.CutSuffix(string(text), migrating)
+	if _, err := fmt.Sscanf(line, formatText, &version); err != nil || version < 1 || line != fmt.Sprintf(formatText, version) {
 		return 0, fault.Damaged("%s is damaged: it does not name a store format", filepath.Join(dir, formatFile))
+	}
+	if version > latest {
+		return 0, fault.Store("the store %s has format %d, and this Strata knows only %d; use a newer release", dir, version, latest)
+	} else if version == latest && underWay {
+		return 0, fault.Store("the store %s is being migrated from format %d; run `strata migrate` with a newer release", dir, version)
 	}
 	return version, nil
 }
 
-func writeFormat(dir string, version int) error {
-	return disk.Replace(filepath.Join(dir, formatFile), fmt.Appendf(nil, formatText, version))
-}
-
-func tooNew(dir string, version, known int) error {
-	return fault.Store("the store %s has format %d, and this Strata knows only %d; use a newer release", dir, version, known)
+func writeFormat(dir string, version int, state string) error {
+	err := disk.Replace(filepath.Join(dir, formatFile), append(fmt.Appendf(nil, formatText, version), state...))
+	return disk.Explain(err, "recording the store's format")
 }
 
 // exists reports whether the store has been created, and refuses one of another format.
 func (s *Store) exists() (bool, error) {
-	switch version, err := readFormat(s.dir); {
+	switch version, err := readFormat(s.dir, Format); {
 	case err != nil || version == 0:
 		return false, err
-	case version > Format:
-		return false, tooNew(s.dir, version, Format)
 	case version < Format:
 		return false, fault.Store("the store %s has the older format %d; run `strata migrate`", s.dir, version)
 	}
@@ -77,7 +82,7 @@ func (s *Store) create() error {
 	}
 	err := os.MkdirAll(s.dir, 0o777)
 	if err == nil {
-		err = writeFormat(s.dir, Format)
+		err = writeFormat(s.dir, Format, "")
 	}
 	if err == nil {
 		_ = disk.SyncDir(filepath.Dir(s.dir)) // which may not be ours to read
@@ -89,29 +94,25 @@ func (s *Store) create() error {
 // store. It calls step for each format on the way, with all other processes shut out, and records
 // the next once step has succeeded. It serves package migrations.
 func Upgrade(ctx context.Context, dir string, to int, notify func(string), step func(from int) error) (had int, err error) {
-	look := func() (err error) {
-		if had, err = readFormat(dir); had > to {
-			return tooNew(dir, had, to)
-		}
-		return err
-	}
-	if err := look(); err != nil || had == 0 || had == to {
+	if had, err = readFormat(dir, to); err != nil || had == 0 || had == to {
 		return had, err
 	}
-	err = kv.Exclusively(ctx, kv.Options{Dir: dir, Waiting: notify}, "migrating the store", func() error {
-		if err := look(); err != nil {
+	err = kv.Exclusively(ctx, kv.Options{Dir: dir, Waiting: notify}, "migrating the store", func() (err error) {
+		if had, err = readFormat(dir, to); err != nil {
 			return err
 		}
 		disk.RemoveDrafts(filepath.Join(dir, formatFile))
 		for from := had; from < to; from++ {
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
+			} else if err := writeFormat(dir, from, migrating); err != nil {
+				return err
 			} else if err := step(from); err != nil {
 				return err
 			}
 			failpoint.Hit("migrate/stepped")
-			if err := writeFormat(dir, from+1); err != nil {
-				return disk.Explain(err, "recording the store's format")
+			if err := writeFormat(dir, from+1, ""); err != nil {
+				return err
 			}
 			failpoint.Hit("migrate/recorded")
 		}

@@ -16,6 +16,9 @@ var (
 
 // Hit kills the process if it is armed for this point.
 func Hit(name string) {
+	if armed == "list" {
+		_, _ = os.Stderr.WriteString("failpoint " + name + "\n")
+	}
 	if name != armed {
 		return
 	}

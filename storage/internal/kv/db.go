@@ -9,6 +9,7 @@ package kv
 
 import (
 	"context"
+	"errors"
 	"os"
 	"runtime/debug"
 	"sync"
@@ -21,8 +22,12 @@ import (
 	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
-// Memory is what Badger takes at most while it serves a job.
-const Memory = 24 << 20
+const (
+	// Memory is what Badger takes at most while it serves a job.
+	Memory = 24 << 20
+	// smallLog is the size of a value log, and so the largest value, in a session that is not bulk.
+	smallLog = 1 << 20
+)
 
 // Options say which store to open.
 type Options struct {
@@ -83,15 +88,16 @@ func (db *DB) settings() badger.Options {
 	o := badger.DefaultOptions(db.path(""))
 	o.ReadOnly, o.BypassLockGuard = !db.write, true
 	o.Logger, o.MetricsEnabled, o.DetectConflicts = nil, false, false
-	o.MemTableSize, o.NumMemtables = tableBytes, 1
 	o.MaxLevels, o.BaseTableSize, o.BaseLevelSize, o.TableSizeMultiplier = bottom+1, tableBytes, smallLevel, 1
 	o.NumCompactors, o.NumLevelZeroTablesStall, o.CompactL0OnClose = 0, 1<<30, db.merging // see Tidy
 	o.Compression, o.BlockCacheSize = options.None, 0
 	// Without these checks Badger's own parsing of a bad block or entry can leave a lock held.
 	o.ChecksumVerificationMode, o.VerifyValueChecksum = options.OnBlockRead, true
-	o.ValueThreshold, o.ValueLogFileSize = 128<<10, 256<<20
+	// The first write to a new log makes the kernel zero all of it that it would read ahead, so small
+	// sessions get small logs.
+	o.NumMemtables, o.MemTableSize, o.ValueLogFileSize, o.ValueThreshold = 1, 512<<10, smallLog, 64<<10
 	if db.bulk {
-		o.ValueThreshold = 1 << 10
+		o.MemTableSize, o.ValueLogFileSize, o.ValueThreshold = tableBytes, 256<<20, 1<<10
 	}
 	return o
 }
@@ -161,6 +167,18 @@ func (db *DB) Sync() error {
 	if err := db.Save(); err != nil || db.badger != nil {
 		return err
 	}
+	return db.start()
+}
+
+// enlarge turns the session into a bulk one, and saves nothing.
+func (db *DB) enlarge() (err error) {
+	if err := errors.Join(db.Flush(), db.stop()); err != nil {
+		return err
+	}
+	if db.inventory, err = db.survey(); err != nil {
+		return err
+	}
+	db.bulk = true
 	return db.start()
 }
 

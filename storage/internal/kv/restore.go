@@ -13,6 +13,9 @@ import (
 	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
+// discardFile has statistics for Badger's own garbage collection, which is never run.
+const discardFile = "DISCARD"
+
 // keyRegistry is what Badger's registry of encryption keys holds when there are none.
 const keyRegistry = "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00Hello Badger"
 
@@ -37,7 +40,7 @@ func (v *inventory) deviations() (strays []string, stale map[string][]byte) {
 	entries, _ := os.ReadDir(v.path(""))
 	for _, entry := range entries {
 		name := entry.Name()
-		if !listed[name] && (name == "DISCARD" || slices.Contains([]string{".sst", ".vlog", ".mem"}, filepath.Ext(name))) {
+		if !listed[name] && (name == discardFile || slices.Contains([]string{".sst", ".vlog", ".mem"}, filepath.Ext(name))) {
 			strays = append(strays, name)
 		}
 	}
@@ -117,12 +120,15 @@ func (db *DB) prepare() error {
 			return err
 		}
 	}
-	if err := db.restore(); err != nil || len(db.Logs) == 0 {
+	if err := db.restore(); err != nil {
 		return err
 	}
-	// Badger reads all of the last value log, and cuts it off at the first damage. So it gets an empty one.
-	last := db.Logs[len(db.Logs)-1]
-	return disk.Explain(disk.Overwrite(db.path(logName(last.ID+1)), make([]byte, logHeader)), "opening the store")
+	err := disk.Overwrite(db.path(discardFile), make([]byte, 1024)) // or Badger makes one of a megabyte
+	if n := len(db.Logs); n > 0 && err == nil {
+		// Badger reads all of the last value log, and cuts it off at the first damage. So it gets an empty one.
+		err = disk.Overwrite(db.path(logName(db.Logs[n-1].ID+1)), make([]byte, logHeader))
+	}
+	return disk.Explain(err, "opening the store")
 }
 
 // verifyLog checks what Badger relies on when it opens a value log. Each entry has a checksum.

@@ -37,6 +37,11 @@ func seal(dst, key, value []byte) []byte {
 
 // Put writes a value some time before the next Flush returns. It keeps the key, and copies the value.
 func (db *DB) Put(key, value []byte) error {
+	if !db.bulk && len(value)+8 > smallLog {
+		if err := db.enlarge(); err != nil {
+			return err
+		}
+	}
 	b := &db.batch
 	if len(b.values)+len(value)+8 > batchBytes {
 		if err := db.send(); err != nil {
