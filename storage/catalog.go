@@ -43,7 +43,7 @@ func (s *Store) List(ctx context.Context) (infos []diagram.Info, err error) {
 		}
 		return err
 	})
-	slices.SortStableFunc(infos, func(a, b diagram.Info) int { return cmp.Compare(a.Created.Unix(), b.Created.Unix()) })
+	slices.SortStableFunc(infos, func(a, b diagram.Info) int { return a.Created.Compare(b.Created) })
 	return infos, err
 }
 

@@ -23,7 +23,7 @@ func (h *Head) info(hash diagram.Hash) (diagram.Info, error) {
 	}
 	return diagram.Info{
 		Hash: hash, Root: diagram.Address(h.Root), Frame: diagram.Frame{Family: h.Family, Variables: h.Variables},
-		Traits: h.traits(), Census: sweep.CensusOf(h.Census), Created: time.Unix(h.Created, 0),
+		Traits: h.traits(), Census: sweep.CensusOf(h.Census), Created: time.UnixMicro(h.Created),
 	}, nil
 }
 

@@ -176,7 +176,7 @@ func (r Repo) writeBody(j *column.Job, a *Addressed, p *placement) Head {
 	address := a.root.Address()
 	head := Head{
 		Family: a.Family, Variables: a.Variables, Root: address[:],
-		Census: sweep.CensusFields(a.Census), Created: time.Now().Unix(),
+		Census: sweep.CensusFields(a.Census), Created: time.Now().UnixMicro(),
 	}
 	head.Shape, body.Structure = encodeFrame(a.Frame)
 	record := change(hashKey(keyBody, a.Hash), body)

@@ -73,7 +73,7 @@ type Head struct {
 	Layers    int            `msgpack:"layers"`
 	Census    [6]int64       `msgpack:"census"`
 	Shape     uint8          `msgpack:"shape"`
-	Created   int64          `msgpack:"created"`
+	Created   int64          `msgpack:"created"` // in microseconds since 1970
 	// Lost is set by a repair. Such a diagram keeps its names, and counts as not yet published.
 	Lost bool `msgpack:"lost,omitempty"`
 }
