@@ -52,7 +52,11 @@ func ReadVtree(r io.Reader, name string) (*diagram.Vtree, error) {
 
 func scanVtree(s *text.Scanner) []vtreeLine {
 	if !s.DataLine() || !s.Accept("vtree") {
-		s.Fail(`a vtree file begins with "vtree NODES", and this one does not`)
+		found := "nothing"
+		if s.More() {
+			found = text.Quote(s.Word())
+		}
+		s.Fail(`a vtree file begins with "vtree NODES"; found %s`, found)
 	}
 	declared, header := int(s.Count("nodes", 2*diagram.MaxVariables-1)), s.LineNumber()
 	s.End()

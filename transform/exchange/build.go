@@ -95,13 +95,8 @@ func (im *importer) reduced(nodes *column.Column, root uint64) *graph.Graph {
 	}
 	im.Free(levels, im.records)
 	g := im.pruned(nodes, root)
-	l := byLevel(im.Job, g.Nodes, frameLevels(im.Job, g.Nodes, im.frame))
-	root = l.row(im.Job, g.Root)
-	im.Free(g.Nodes, l.places)
-	nodes, edges := reduce(im.Job, l.nodes, false)
-	root = im.Row(edges, root)[0]
-	im.Free(l.nodes, edges)
-	return graph.New(im.Job, nodes, root, im.frame, diagram.Traits{Decomposable: true, Deterministic: true, Canonical: true, Layers: 1})
+	f := reduce(im.Job, g.Nodes, []uint64{g.Root}, g.Order, false)
+	return graph.New(im.Job, f.nodes, f.roots[0], im.frame, diagram.Traits{Decomposable: true, Deterministic: true, Canonical: true, Layers: 1})
 }
 
 // warn adds to the warnings of the file.

@@ -9,7 +9,8 @@ import (
 	"github.com/strata-dd/strata/storage/graph"
 )
 
-// maxCUDDSupport is the most variables that CUDD's loader takes in a file's support.
+// maxCUDDSupport is the most variables that CUDD's loader takes in a file's support. Up to there,
+// all are listed.
 const maxCUDDSupport = 65534
 
 // dddmp writes OBDDs as CUDD holds them: sharing their nodes, and with complement edges.
@@ -30,18 +31,16 @@ func (e *exporter) dddmp() {
 		header.Roots = append(header.Roots, format.DDDMPRoot{Root: format.Root{Name: s.name}})
 		roots[i] = appendGraph(e.Job, all, s.g)
 	}
-	l := byLevel(e.Job, all, frameLevels(e.Job, all, e.g.Frame))
-	e.Free(all)
-	nodes, edges := reduce(e.Job, l.nodes, true)
-	for i, root := range roots {
-		edge := e.Row(edges, l.row(e.Job, root))
-		header.Roots[i].ID, header.Roots[i].AllTrue = withComplement(edge[0]|edge[1]), edge[1] == 0
+	f := reduce(e.Job, all, roots, e.g.Order, true)
+	for i, root := range f.roots {
+		header.Roots[i].ID, header.Roots[i].AllTrue = withComplement(root), root&complemented == 0
 	}
-	e.Free(l.nodes, l.places, edges)
-	header.Nodes, header.Support = uint64(nodes.Len()-2), e.support(nodes)
+	if header.Nodes = uint64(f.nodes.Len() - 2); e.g.Variables > maxCUDDSupport && othersAscend(e.g.Order, f.support) {
+		header.Support = f.support
+	}
 	r := e.start(format.DDDMP, header)
 	r.next = 2
-	r.finish(column.Pass{In: []*column.Column{nodes}, From: 2, Kernel: column.Copy}, func(node column.Row) {
+	r.finish(column.Pass{In: []*column.Column{f.nodes}, From: 2, Kernel: column.Copy}, func(node column.Row) {
 		r.put(diagram.Decision, graph.Lit(node), withComplement(node[1]), node[2])
 	})
 }
@@ -72,19 +71,12 @@ func appendGraph(j *column.Job, nodes *column.Column, g *graph.Graph) uint64 {
 	return moved(g.Root)
 }
 
-// support returns the variables to list. A file gives levels only to those, so it lists all (nil),
-// unless CUDD would refuse that and a reader finds the order anyway: the others then ascend.
-func (e *exporter) support(nodes *column.Column) []int {
-	if e.g.Variables <= maxCUDDSupport {
-		return nil
+// othersAscend reports whether a reader finds the order from the support alone. A file gives levels
+// only to the variables that it lists, and the others take the free levels in ascending order.
+func othersAscend(order diagram.Order, support []int) bool {
+	listed := make([]bool, len(order)+1)
+	for _, v := range support {
+		listed[v] = true
 	}
-	support, listed := []int{}, make([]bool, e.g.Variables+1)
-	for _, end := range levelEnds(e.Job, nodes)[1:] {
-		v := graph.Var(e.Row(nodes, end-1))
-		support, listed[v] = append(support, v), true
-	}
-	if !slices.IsSorted(slices.DeleteFunc(slices.Clone(e.g.Order), func(v int32) bool { return listed[v] })) {
-		return nil
-	}
-	return support
+	return slices.IsSorted(slices.DeleteFunc(slices.Clone(order), func(v int32) bool { return listed[v] }))
 }

@@ -1,23 +1,35 @@
 package exchange
 
 import (
+	"slices"
+
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/ordered"
 )
 
-// complemented marks a child that is negated.
+// complemented marks a child or a root that is negated.
 const complemented = 1 << column.RowBits
 
-// reduce merges the equal nodes of an OBDD that lies level by level, and drops those that decide
-// nothing. For each old node, edges has the row of the new one and whether that is negated.
+// A forest is reduced OBDDs that share their nodes.
+type forest struct {
+	nodes   *column.Column
+	roots   []uint64
+	support []int // the variables of the levels that it was made from
+}
+
+// reduce merges the equal nodes of OBDDs, and drops those that decide nothing. It frees the old nodes.
 //
 // With complement edges, as in CUDD, a function and its negation are one node: false is not true,
-// and only low children are complemented.
-func reduce(j *column.Job, levelled *column.Column, complement bool) (nodes, edges *column.Column) {
-	nodes, edges = graph.NewNodes(j), j.New()
-	ends := levelEnds(j, levelled)
-	j.Append(column.Pass{In: []*column.Column{levelled}, To: int(ends[0]), Kernel: func(t *column.Task) {
+// and only roots and low children are complemented.
+func reduce(j *column.Job, nodes *column.Column, roots []uint64, order diagram.Order, complement bool) forest {
+	positions := order.Positions()
+	p := ordered.ByLevel(j, nodes, j.Of(roots), func(node column.Row) int { return int(positions[variableOf(node)]) })
+	f, edges := forest{nodes: graph.NewNodes(j), support: []int{}}, j.New() // an old node's edge is a new row and a sign
+	defer j.Free(nodes, edges)
+	defer p.Free(j)
+	constants := column.Pass{In: []*column.Column{p.Nodes}, Kernel: func(t *column.Task) {
 		for t.Next() {
 			if op := graph.Op(t.Row(0)); op == diagram.False && complement {
 				t.Out.Add(graph.True, complemented)
@@ -25,8 +37,12 @@ func reduce(j *column.Job, levelled *column.Column, complement bool) (nodes, edg
 				t.Out.Add(uint64(op), 0)
 			}
 		}
-	}}, edges)
-	kernel := func(t *column.Task) {
+	}}
+	if len(p.Levels) > 0 {
+		constants.To = p.Levels[0].From
+	}
+	j.Append(constants, edges)
+	decisions := column.Pass{In: []*column.Column{p.Nodes}, Via: edges, Skip: 1, Kernel: func(t *column.Task) {
 		for t.Next() {
 			children := t.Found()
 			low, high := children[0], children[1]
@@ -37,26 +53,17 @@ func reduce(j *column.Job, levelled *column.Column, complement bool) (nodes, edg
 			}
 			t.Out.Add(high[1])
 		}
+	}}
+	for i, level := range p.Levels {
+		j.Report("reducing", i+1, len(p.Levels), f.nodes.Len())
+		decisions.From, decisions.To = level.From, level.To
+		j.Intern(decisions, edges, f.nodes, f.nodes.Len())
+		f.support = append(f.support, int(order[level.Rank]))
 	}
-	for i, end := range ends[1:] {
-		j.Report("reducing", i+1, len(ends)-1, nodes.Len())
-		j.Intern(column.Pass{In: []*column.Column{levelled}, From: int(ends[i]), To: int(end), Via: edges, Skip: 1, Kernel: kernel},
-			edges, nodes, nodes.Len())
+	tops := j.Gather(edges, p.Roots)
+	defer j.Free(tops)
+	for edge := range slices.Chunk(j.Row(tops, 0), 2) {
+		f.roots = append(f.roots, edge[0]|edge[1])
 	}
-	return nodes, edges
-}
-
-// levelEnds returns the row after the constants, and that after each run of one variable.
-func levelEnds(j *column.Job, levelled *column.Column) []uint64 {
-	return j.Remember(func() (ends []uint64) {
-		variable := 0
-		j.Drain(column.Pass{In: []*column.Column{levelled}, Serial: true, Kernel: func(t *column.Task) {
-			for t.Next() {
-				if next := variableOf(t.Row(0)); next != variable {
-					ends, variable = append(ends, uint64(t.Index())), next
-				}
-			}
-		}}, func(*column.Task) {})
-		return append(ends, uint64(levelled.Len()))
-	})
+	return f
 }
