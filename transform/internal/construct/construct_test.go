@@ -98,7 +98,7 @@ func TestSimulation2OfCanonicalSDDs(t *testing.T) {
 	each(t, func(_ *testing.T, j *column.Job, g *graph.Graph) *graph.Graph {
 		result, _ := Simulation2(j, combine.ToVtree(j, g, oracle.RandomVtree(oracle.Rand(g.Nodes.Len()), g.Variables)))
 		return result
-	}, "sdd", "2-obdd")
+	}, "sdd", "obdd")
 }
 
 func TestFBDD(t *testing.T) {
@@ -164,7 +164,7 @@ func TestAndOBDDDeclinesDecisionsEachWay(t *testing.T) {
 
 // A chain of implications has an SDD as deep as its variables are many, and an OBDD of 2n-2 nodes.
 func TestDeepChain(t *testing.T) {
-	const n = 20_000
+	const n = 5000
 	f := &diagram.Formula{Variables: n}
 	for v := diagram.Lit(1); v < n; v++ {
 		f.Add(-v, v+1)

@@ -18,7 +18,7 @@ import (
 //	build(or(u1, ..., um), k)   = or(build(u1, k), ..., build(um, k))
 //	build(and(light, heavy), k) = build(light, build(heavy, k))
 //
-// Each vtree node is visited once, with all the requests (u, k) for its subtree.
+// A vtree node gets all the requests (u, k) for its subtree in one batch.
 func Simulation2(j *column.Job, g *graph.Graph) (*graph.Graph, Measure) {
 	circuit := simplify(j, g, g.Vtree)
 	w, release := weigh(j, circuit)
@@ -28,7 +28,7 @@ func Simulation2(j *column.Job, g *graph.Graph) (*graph.Graph, Measure) {
 	top := sum(j.Row(s.sums, circuit.Root)[:2])
 	root := top.ref()
 	if !constant(root) {
-		answers := s.build(j.Of(request(nil, root, graph.True)))
+		answers := s.build(w.narrow(w.Root()), j.Of(request(nil, root, graph.True)))
 		root = j.Row(answers, 0)[0]
 		j.Free(answers)
 	}
@@ -59,11 +59,11 @@ type visit struct {
 	heavyDone      bool
 }
 
-// build answers requests, and frees them. At each vtree node it asks the heavy child, then the light
-// one, and then makes the ∨-nodes.
-func (s *simulation) build(requests *column.Column) (answers *column.Column) {
+// build answers the requests for a subtree, and frees them. At each vtree node it asks the heavy child,
+// then the light one, and then makes the ∨-nodes.
+func (s *simulation) build(node int, requests *column.Column) (answers *column.Column) {
 	var open []visit
-	for node := s.vtree.narrow(s.vtree.Root()); ; {
+	for {
 		s.Report("simulating", s.visited, 2*len(s.vtree.homes), s.nodes.Len())
 		if requests != nil && requests.Len() > 0 && !s.vtree.IsLeaf(node) {
 			_, heavy := s.vtree.sides(node)
@@ -73,7 +73,7 @@ func (s *simulation) build(requests *column.Column) (answers *column.Column) {
 			open, node, s.visited = append(open, v), s.vtree.narrow(heavy), s.visited+1
 			continue
 		} else if requests != nil {
-			answers, requests = s.decide(node, requests), nil
+			answers, requests = s.decide(requests), nil
 		}
 		if len(open) == 0 {
 			return answers
@@ -94,6 +94,8 @@ func (s *simulation) build(requests *column.Column) (answers *column.Column) {
 		s.asked.Release(pass.From, pass.To)
 		if s.Free(below); requests == nil {
 			answers, open, s.visited = s.disjoin(answers), open[:len(open)-1], s.visited+1
+		} else if answers = s.copy(node, requests); answers != nil {
+			requests = nil
 		}
 	}
 }
@@ -128,15 +130,15 @@ func (s *simulation) branch(leaf int, unique bool, pass column.Pass) *column.Col
 	return answers
 }
 
-// decide answers the requests for a leaf, and frees them. Being distinct, they are distinct nodes.
-func (s *simulation) decide(leaf int, requests *column.Column) *column.Column {
+// decide answers requests for literals, and frees them. Being distinct, they are distinct nodes.
+func (s *simulation) decide(requests *column.Column) *column.Column {
 	defer s.Free(requests)
 	answers, first := s.New(), s.nodes.Len()
 	s.Append(column.Over(func(t *column.Task) {
-		label := s.label(leaf)
 		for t.Next() {
+			r := t.Row(0)
 			t.Out.Add(uint64(first + t.Index()))
-			t.More[0].Add(label, t.Row(0)[1], t.Row(0)[2])
+			t.More[0].Add(s.label(int(tag(r[0]))), r[1], r[2])
 		}
 	}, requests), answers, s.nodes)
 	return answers
