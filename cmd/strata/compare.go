@@ -36,7 +36,7 @@ func comparison(a *app, key string, compare func(context.Context, *storage.Store
 	cmd.Args, cmd.ValidArgsFunction = cobra.ExactArgs(2), a.completeRefs(2)
 	cmd.RunE = a.run(func(s *storage.Store, refs []string) (err error) {
 		for i, arg := range refs {
-			if refs[i], _, err = a.subject(s, arg); err != nil {
+			if refs[i], err = a.subject(s, arg); err != nil {
 				return err
 			}
 		}

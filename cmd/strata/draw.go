@@ -30,7 +30,7 @@ branching program with dashed 0-edges; an NNF as a circuit. SVG and PNG need Gra
 			return fmt.Errorf("--max-size %d: give 1 or more", options.MaxSize)
 		}
 		return file.write(a, func(w io.Writer, format string) error {
-			ref, _, err := a.subject(s, args[0])
+			ref, err := a.subject(s, args[0])
 			if err != nil {
 				return err
 			}

@@ -22,7 +22,7 @@ Size is elements in an SDD, and edges in anything else. With --json, the order i
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completeRefs(1),
 		RunE: a.run(func(s *storage.Store, args []string) error {
-			ref, _, err := a.subject(s, args[0])
+			ref, err := a.subject(s, args[0])
 			if err != nil {
 				return err
 			}

@@ -39,13 +39,13 @@ func (a *app) readFormula(path string) (*dimacs.File, error) {
 }
 
 // subject returns the reference that a query's argument stands for. If the store does not know the
-// argument and it is a file, that is compiled as a formula, and returned too.
-func (a *app) subject(s *storage.Store, arg string) (ref string, formula *dimacs.File, err error) {
-	if formula, err = a.formulaArg(s, arg); err != nil || formula == nil {
-		return arg, nil, err
+// argument and it is a file, that is compiled as a formula.
+func (a *app) subject(s *storage.Store, arg string) (ref string, err error) {
+	formula, err := a.formulaArg(s, arg)
+	if err != nil || formula == nil {
+		return arg, err
 	}
-	ref, err = a.compileSubject(s, formula)
-	return ref, formula, err
+	return a.compileSubject(s, formula)
 }
 
 // formulaArg reads a query's argument as a formula, or returns nil if it is a reference.

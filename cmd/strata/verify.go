@@ -28,7 +28,7 @@ An ambiguous ∨-OBDD and an uncompressed SDD are sound unless --require says ot
 		ValidArgsFunction: a.completeRefs(1),
 	}
 	cmd.RunE = a.run(func(s *storage.Store, args []string) error {
-		ref, _, err := a.subject(s, args[0])
+		ref, err := a.subject(s, args[0])
 		if err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"slices"
+	"sort"
 
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/internal/fault"
@@ -54,6 +55,18 @@ func (s *runSearch) places(dst []uint64, prefix uint64) ([]uint64, error) {
 	}
 }
 
+// skip drops the first rows, of digests in ascending order, that lie before the run's next entry.
+func (s *runSearch) skip(rows []column.Row) []column.Row {
+	if s.ended {
+		return nil
+	}
+	next := s.chunk.Prefix(s.at)
+	if len(rows) < 8 || page.Prefix(rows[7][0]) >= next {
+		return rows
+	}
+	return rows[sort.Search(len(rows), func(i int) bool { return page.Prefix(rows[i][0]) >= next }):]
+}
+
 func (s *runSearch) load(key []byte, err error) error {
 	if s.at, s.ended = 0, len(key) != 25 || binary.BigEndian.Uint64(key[1:]) != s.run; s.ended {
 		return err
@@ -82,7 +95,8 @@ func (r Repo) held(j *column.Job, runs []Run, sorted *column.Column) *column.Col
 		defer cursor.Close()
 		for _, run := range runs {
 			search := runSearch{cursor: cursor, run: run.ID}
-			for _, row := range w.rows {
+			for rows := w.rows; len(rows) > 0; rows = search.skip(rows[1:]) {
+				row := rows[0]
 				var err error
 				w.places, err = search.places(w.places[:0], page.Prefix(row[0]))
 				j.Fail(err)
