@@ -13,8 +13,8 @@ import (
 	"github.com/strata-dd/strata/transform/internal/audit"
 )
 
-// thoroughEdges is the size up to which a bundle's claim of determinism gets the full test, whose
-// time can be quadratic.
+// thoroughEdges is the size up to which a bundle's claim of determinism gets the full test. That
+// is quadratic at worst on an order or a vtree; without either it is exponential, and not tried.
 const thoroughEdges = 1 << 22
 
 // unbundle returns the graph of a bundle, whose records are its rows. Nothing in the manifest is
@@ -36,7 +36,7 @@ func (im *importer) unbundle(root uint64) *graph.Graph {
 	im.Free(im.records)
 	g := graph.New(im.Job, nodes, root, im.frame, diagram.Traits{})
 	claimed := im.Manifest.Deterministic
-	report := audit.Examine(im.Job, g, claimed && g.Edges <= thoroughEdges)
+	report := audit.Examine(im.Job, g, claimed && g.Edges <= thoroughEdges && (g.Order != nil || g.Vtree != nil))
 	fault := report.Broken()
 	if fault == nil && claimed {
 		fault = report.Faults[audit.Deterministic]
