@@ -77,6 +77,16 @@ func (c *Cursor) Next() (key []byte, err error) {
 	return c.move(c.it != nil)
 }
 
+// Advance is Seek for a key that is likely one of the next few, to which stepping is cheaper.
+func (c *Cursor) Advance(to []byte) (key []byte, err error) {
+	for steps := 0; steps < 4 && c.it != nil && c.it.Valid() && bytes.Compare(c.key, to) < 0; steps++ {
+		if key, err = c.Next(); key == nil || bytes.Compare(key, to) >= 0 {
+			return key, err
+		}
+	}
+	return c.Seek(to)
+}
+
 func (c *Cursor) move(next bool) (key []byte, err error) {
 	db := c.db
 	if db.badger == nil {

@@ -29,7 +29,11 @@ func (s *runSearch) places(dst []uint64, prefix uint64) ([]uint64, error) {
 		return dst, nil
 	}
 	if c.Len() == 0 || c.Prefix(c.Len()-1) < prefix {
-		if err := s.load(s.cursor.Seek(numberKey(keyIndex, s.run, prefix))); err != nil || s.ended {
+		move := s.cursor.Seek
+		if c.Len() > 0 && prefix-c.Prefix(0) < 4*(c.Prefix(c.Len()-1)-c.Prefix(0)) { // prefixes are spread evenly
+			move = s.cursor.Advance
+		}
+		if err := s.load(move(numberKey(keyIndex, s.run, prefix))); err != nil || s.ended {
 			return dst, err
 		}
 	}
