@@ -31,7 +31,7 @@ func (s *Store) Remove(ctx context.Context, refs ...string) (hashes []diagram.Ha
 		if err := s.read(ctx, find); err != nil || len(refs) == 0 { // before anything is written
 			return err
 		}
-		return s.write(ctx, "removing a diagram", false, func(r repo.Repo) error {
+		return s.write(ctx, "removing a diagram", func(r repo.Repo) error {
 			if err := find(r); err != nil {
 				return err
 			}
@@ -139,6 +139,10 @@ func diskUse(dir string) (files int, bytes int64) {
 	return files, bytes
 }
 
+// runner returns the means to go through the diagrams, one after another. It leaves some of the cache
+// to a second Badger, and to what the last diagram has left for the garbage collector.
 func (s *Store) runner(ctx context.Context) repo.Runner {
-	return func(algorithm func(*column.Job)) error { return column.Run(ctx, s.engine(), algorithm) }
+	config := s.engine()
+	config.Memory -= config.Memory / 3
+	return func(algorithm func(*column.Job)) error { return column.Run(ctx, config, algorithm) }
 }

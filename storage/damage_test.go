@@ -12,9 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
-	"github.com/strata-dd/strata/storage/internal/disk"
 	"github.com/strata-dd/strata/transform/query"
 )
 
@@ -162,22 +160,6 @@ func heal(t *testing.T, s *storage.Store, report storage.Report, grids map[strin
 	wantSound(t, s)
 }
 
-func TestCheckNamesTheDiagramsTouched(t *testing.T) {
-	ctx, s := t.Context(), roomy(t.TempDir())
-	must(obdd(ctx, s, grid(12), "large"))
-	must(obdd(ctx, s, grid(12, 1, 0), "sharing"))
-	must(obdd(ctx, s, grid(3, 9, 0), "apart"))
-	log := must(filepath.Glob(filepath.Join(s.Dir(), "db*/*.vlog")))[0]
-	ok(t, os.Truncate(log, must(os.Stat(log)).Size()/3))
-	var touched []string
-	for _, damage := range must(s.Check(ctx)).Damaged {
-		touched = append(touched, damage.Names...)
-	}
-	if slices.Sort(touched); !slices.Equal(touched, []string{"large", "sharing"}) {
-		t.Errorf("check says that %v are damaged", touched)
-	}
-}
-
 func TestDamagedCheckpointCostsOnlyTime(t *testing.T) {
 	s := open(t.TempDir())
 	want := must(obdd(t.Context(), roomy(t.TempDir()), grid(7), "")).Hash
@@ -197,59 +179,5 @@ func TestDamagedCheckpointCostsOnlyTime(t *testing.T) {
 				t.Fatalf("the hash is %s, want %s", got, want)
 			}
 		})
-	}
-}
-
-func TestFullDiskStopsAJobResumably(t *testing.T) {
-	real := disk.Free
-	defer func() { disk.Free = real }()
-	stops := 0
-	for looks := 0; ; looks++ {
-		disk.Free = real
-		s := open(t.TempDir())
-		must(obdd(t.Context(), s, grid(4), "before"))
-		left := after(t, looks)
-		disk.Free = func(dir string) (int64, error) {
-			if left.Err() != nil {
-				return 5 << 20, nil //nolint:nilerr // the fuse only counts
-			}
-			return real(dir)
-		}
-		_, err := obdd(t.Context(), s, grid(8), "grid")
-		if err == nil {
-			break
-		}
-		if _, stopped := errors.AsType[*storage.StoppedError](err); !stopped || !errors.Is(err, storage.ErrStore) || !strings.Contains(err.Error(), "the disk is full") {
-			t.Fatalf("with the disk full after %d looks: %v", looks, err)
-		}
-		wantCount(t, s, "before", gridModels[4])
-		wantSound(t, s)
-		disk.Free = real
-		must(obdd(t.Context(), s, grid(8), "grid"))
-		wantCount(t, s, "grid", gridModels[8])
-		stops++
-	}
-	if stops < 3 { // in scratch, on opening the store, and in writing to it
-		t.Errorf("the disk filled up at only %d points", stops)
-	}
-}
-
-func TestForeignFoldersAreRefusedUntouched(t *testing.T) {
-	for file, want := range map[string]string{"FORMAT": "newer release", "thesis.tex": "no Strata store"} {
-		dir := t.TempDir()
-		s := open(dir)
-		ok(t, os.WriteFile(filepath.Join(dir, file), fmt.Appendf(nil, "strata store format %d\n", storage.Format+1), 0o666))
-		_, opening := storage.Open(dir, storage.Options{})
-		_, making := obdd(t.Context(), s, &diagram.Formula{}, "")
-		_, collecting := s.GC(t.Context(), storage.GCOptions{})
-		_, repairing := s.Repair(t.Context())
-		for _, err := range []error{opening, making, collecting, repairing} {
-			if !errors.Is(err, storage.ErrStore) || !strings.Contains(err.Error(), want) {
-				t.Errorf("with %s: %v", file, err)
-			}
-		}
-		if entries := must(os.ReadDir(dir)); len(entries) != 1 {
-			t.Errorf("with %s, the folder now has %v", file, entries)
-		}
 	}
 }

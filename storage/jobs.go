@@ -121,8 +121,10 @@ func (s *Store) claim(ctx context.Context, id string, recipe Recipe) (*jobFiles,
 		job.dropCheckpoint()
 	}
 	content, err := msgpack.Marshal(savedRecipe{recipe, build()})
-	if err == nil {
+	if err == nil && job.hasCheckpoint() {
 		err = disk.WriteSealed(job.path+".recipe", content)
+	} else if err == nil { // there is no work to lose yet
+		err = disk.WriteSealedSoon(job.path+".recipe", content)
 	}
 	if err != nil {
 		job.release()

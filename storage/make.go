@@ -13,8 +13,9 @@ import (
 	"github.com/strata-dd/strata/storage/internal/repo"
 )
 
-// bulkNodes is the size from which a diagram's pages go to Badger's value log.
-const bulkNodes = 1 << 15
+// quickSort is the number of nodes whose sort holds the store's lock for less time than it takes to
+// find out whether it is needed.
+const quickSort = 1 << 15
 
 // A Result is the outcome of a job.
 type Result struct {
@@ -104,7 +105,7 @@ func (s *Store) recall(ctx context.Context, id string, recipe Recipe) (result Re
 	if err != nil || !result.Cached || labelled {
 		return result, err
 	}
-	err = s.write(ctx, "naming a diagram", false, func(r repo.Repo) error {
+	err = s.write(ctx, "naming a diagram", func(r repo.Repo) error {
 		if err := look(r); err != nil || !result.Cached {
 			return err
 		}
@@ -125,12 +126,11 @@ func (s *Store) work(ctx context.Context, job *jobFiles, recipe Recipe, build fu
 			j.Fail(w.Accept(addressed.Hash))
 		}
 		failpoint.Hit("job/built")
-		bulk := addressed.Nodes.Len() >= bulkNodes
-		if bulk && !w.stored(addressed.Hash) { // the sort is the one part of publishing that needs no lock
+		if addressed.Nodes.Len() > quickSort && !w.stored(addressed.Hash) { // the sort is the one part of publishing that needs no lock
 			addressed.Sort(j)
 		}
 		var err error
-		untidy, err = s.session(ctx, "publishing job "+job.id, bulk, func(r repo.Repo) error {
+		untidy, err = s.session(ctx, "publishing job "+job.id, func(r repo.Repo) error {
 			result.Added = int64(r.Publish(j, repo.Publication{
 				Addressed: addressed, Job: job.id, Facts: w.Facts,
 				Label: repo.Label{Name: recipe.Name, Variables: w.VariableNames},

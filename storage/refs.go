@@ -78,7 +78,7 @@ func (s *Store) Tag(ctx context.Context, ref, name string) error {
 	if _, err := s.Resolve(ctx, ref); err != nil { // before anything is written
 		return err
 	}
-	return s.write(ctx, "naming a diagram", false, func(r repo.Repo) error {
+	return s.write(ctx, "naming a diagram", func(r repo.Repo) error {
 		hash, known, err := s.resolve(r, ref)
 		if err != nil {
 			return err
@@ -103,7 +103,7 @@ func (s *Store) Untag(ctx context.Context, name string) (hash diagram.Hash, err 
 	if err := s.read(ctx, find); err != nil { // before anything is written
 		return hash, err
 	}
-	err = s.write(ctx, "removing a name", false, func(r repo.Repo) error {
+	err = s.write(ctx, "removing a name", func(r repo.Repo) error {
 		if err := find(r); err != nil {
 			return err
 		}

@@ -67,8 +67,8 @@ func (s *Store) read(ctx context.Context, use func(repo.Repo) error) error {
 }
 
 // write is session, and then the upkeep that the store needs now and then.
-func (s *Store) write(ctx context.Context, purpose string, bulk bool, use func(repo.Repo) error) error {
-	untidy, err := s.session(ctx, purpose, bulk, use)
+func (s *Store) write(ctx context.Context, purpose string, use func(repo.Repo) error) error {
+	untidy, err := s.session(ctx, purpose, use)
 	if untidy {
 		s.tidy(ctx)
 	}
@@ -77,11 +77,11 @@ func (s *Store) write(ctx context.Context, purpose string, bulk bool, use func(r
 
 // session calls use with the store open alone, and saves all that it wrote, or on an error nothing.
 // Purpose completes "another process that is ...".
-func (s *Store) session(ctx context.Context, purpose string, bulk bool, use func(repo.Repo) error) (untidy bool, err error) {
+func (s *Store) session(ctx context.Context, purpose string, use func(repo.Repo) error) (untidy bool, err error) {
 	if err := s.create(); err != nil {
 		return false, err
 	}
-	db, err := kv.Write(ctx, s.kvOptions(), purpose, bulk)
+	db, err := kv.Write(ctx, s.kvOptions(), purpose)
 	if err != nil {
 		return false, err
 	}

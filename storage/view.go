@@ -27,7 +27,7 @@ func (s *Store) View(ctx context.Context, query func(*View)) error {
 	})
 	for hash, traits := range learned {
 		if err == nil {
-			err = s.write(ctx, "recording what it verified", false, func(r repo.Repo) error { return r.Learn(hash, traits) })
+			err = s.write(ctx, "recording what it verified", func(r repo.Repo) error { return r.Learn(hash, traits) })
 		}
 	}
 	return err

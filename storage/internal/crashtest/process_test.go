@@ -95,7 +95,7 @@ func TestQueriesAndGCBesideJobs(t *testing.T) {
 func TestQuerySaysWhatItWaitsFor(t *testing.T) {
 	store := t.TempDir()
 	run(t, store, compileGrid(t, 3)+" --name small")
-	db, err := kv.Write(t.Context(), kv.Options{Dir: store}, "publishing job 5c1e07", false)
+	db, err := kv.Write(t.Context(), kv.Options{Dir: store}, "publishing job 5c1e07")
 	ok(t, err)
 	defer db.Close()
 	query := start(t, store, "strata count small")

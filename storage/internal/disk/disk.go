@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/zeebo/xxh3"
 
@@ -18,20 +19,26 @@ import (
 // Replace gives the file at path the content, durably and all at once. A kill can leave a draft,
 // whose name starts with path and ends in ".new".
 func Replace(path string, content []byte) error {
+	if err := replace(path, content, (*os.File).Sync); err != nil {
+		return err
+	}
+	return SyncDir(filepath.Dir(path))
+}
+
+func replace(path string, content []byte, finish func(*os.File) error) error {
 	draft := fmt.Sprintf("%s.%08x.new", path, rand.Uint32())
 	f, err := os.Create(draft)
 	if err != nil {
 		return err
 	}
 	_, err = f.Write(content)
-	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
+	if err = errors.Join(err, finish(f), f.Close()); err == nil {
 		err = os.Rename(draft, path)
 	}
 	if err != nil {
 		_ = os.Remove(draft)
-		return err
 	}
-	return SyncDir(filepath.Dir(path))
+	return err
 }
 
 // RemoveDrafts removes what killed calls of Replace have left. None may be running.
@@ -57,8 +64,20 @@ func Overwrite(path string, content []byte) error {
 }
 
 // WriteSealed is Replace with a checksum after the content.
-func WriteSealed(path string, content []byte) error {
-	return Replace(path, binary.LittleEndian.AppendUint64(content, xxh3.Hash(content)))
+func WriteSealed(path string, content []byte) error { return Replace(path, seal(content)) }
+
+// WriteSealedSoon is WriteSealed that syncs only after a second, for a file that is mostly gone by then.
+func WriteSealedSoon(path string, content []byte) error {
+	time.AfterFunc(time.Second, func() {
+		if f, err := os.OpenFile(path, os.O_WRONLY, 0); err == nil {
+			_ = errors.Join(f.Sync(), f.Close(), SyncDir(filepath.Dir(path)))
+		}
+	})
+	return replace(path, seal(content), func(*os.File) error { return nil })
+}
+
+func seal(content []byte) []byte {
+	return binary.LittleEndian.AppendUint64(content, xxh3.Hash(content))
 }
 
 // ReadSealed returns the content that WriteSealed was given.

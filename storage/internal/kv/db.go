@@ -64,11 +64,10 @@ func Read(ctx context.Context, o Options) (*DB, error) {
 	return db.orClose(err)
 }
 
-// Write opens the store alone. Purpose completes "another process that is ...". Bulk sends values to
-// the value log, which is right for megabytes; each such session leaves a file, so small ones keep
-// their values in the tree. Only what is written before a call of Save outlasts Close.
-func Write(ctx context.Context, o Options, purpose string, bulk bool) (*DB, error) {
-	db := &DB{write: true, bulk: bulk}
+// Write opens the store alone. Purpose completes "another process that is ...". Only what is written
+// before a call of Save outlasts Close.
+func Write(ctx context.Context, o Options, purpose string) (*DB, error) {
+	db := &DB{write: true}
 	err := db.enterAlone(ctx, o, purpose)
 	if err == nil {
 		err = db.start()
@@ -170,8 +169,13 @@ func (db *DB) Sync() error {
 	return db.start()
 }
 
-// enlarge turns the session into a bulk one, and saves nothing.
-func (db *DB) enlarge() (err error) {
+// Enlarge makes the session a bulk one, which sends its values to a value log. That is right for
+// megabytes; it leaves a file, so other sessions keep their values in the tree. It saves nothing.
+// No other goroutine may be using the store.
+func (db *DB) Enlarge() (err error) {
+	if db.bulk {
+		return nil
+	}
 	if err := errors.Join(db.Flush(), db.stop()); err != nil {
 		return err
 	}

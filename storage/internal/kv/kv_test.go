@@ -24,7 +24,7 @@ func key(i int) []byte { return fmt.Appendf(nil, "k%05d", i) }
 // put sets the keys from..to in one session, each to so many copies of a byte.
 func put(t *testing.T, o Options, from, to int, value byte, size int) {
 	t.Helper()
-	db, err := Write(t.Context(), o, "testing", false)
+	db, err := Write(t.Context(), o, "testing")
 	ok(t, err)
 	defer db.Close()
 	for i := from; i < to; i++ {
@@ -49,8 +49,9 @@ func values(ctx context.Context, o Options) (firsts string, err error) {
 func TestOnlyWhatIsSavedLasts(t *testing.T) {
 	o := Options{Dir: t.TempDir()}
 	put(t, o, 0, 3, 'a', 10)
-	db, err := Write(t.Context(), o, "testing", true)
+	db, err := Write(t.Context(), o, "testing")
 	ok(t, err)
+	ok(t, db.Enlarge())
 	cursor := db.Cursor([]byte("k"))
 	_, err = cursor.Seek(key(0))
 	ok(t, errors.Join(err, db.Put(key(1), bytes.Repeat([]byte{'b'}, 5000)), db.Sync()))
@@ -67,7 +68,7 @@ func TestOnlyWhatIsSavedLasts(t *testing.T) {
 func TestHugeValueInASmallSession(t *testing.T) {
 	o := Options{Dir: t.TempDir()}
 	for _, want := range []string{"", "aa"} {
-		db, err := Write(t.Context(), o, "testing", false)
+		db, err := Write(t.Context(), o, "testing")
 		ok(t, err)
 		ok(t, db.Commit(Change{key(0), []byte("a")}, Change{key(1), bytes.Repeat([]byte("a"), 3*smallLog)}))
 		if want != "" {

@@ -37,8 +37,8 @@ func seal(dst, key, value []byte) []byte {
 
 // Put writes a value some time before the next Flush returns. It keeps the key, and copies the value.
 func (db *DB) Put(key, value []byte) error {
-	if !db.bulk && len(value)+8 > smallLog {
-		if err := db.enlarge(); err != nil {
+	if len(value)+8 > smallLog {
+		if err := db.Enlarge(); err != nil {
 			return err
 		}
 	}

@@ -15,6 +15,7 @@ import (
 type Record struct {
 	diagram.Info // without names
 	Body
+	lost bool
 }
 
 func (h *Head) info(hash diagram.Hash) (diagram.Info, error) {
@@ -29,16 +30,25 @@ func (h *Head) info(hash diagram.Hash) (diagram.Info, error) {
 
 // Record reads the record of a diagram that exists, and checks it against its hash.
 func (r Repo) Record(hash diagram.Hash) (*Record, error) {
+	record, err := r.anyRecord(hash)
+	if record != nil && record.lost {
+		return nil, fault.Damaged("the diagram %s was lost to damage; make it again, or remove it", hash)
+	}
+	return record, err
+}
+
+// anyRecord is Record for a diagram that may be marked as lost, and may be whole again.
+func (r Repo) anyRecord(hash diagram.Hash) (*Record, error) {
 	var head Head
 	record := new(Record)
 	found, err := r.load(hashKey(keyHead, hash), &head)
 	if found && err == nil && head.Root != nil {
 		found, err = r.load(hashKey(keyBody, hash), &record.Body)
 	}
-	if err != nil {
-		return nil, err
+	if record.lost = head.Lost; err != nil {
+		return record, err
 	} else if !found || head.Root == nil {
-		return nil, fault.Damaged("the record of %s is missing", hash)
+		return record, fault.Damaged("the record of %s is missing", hash)
 	}
 	if record.Info, err = head.info(hash); err == nil {
 		record.Frame, err = decodeFrame(&head, record.Structure)

@@ -172,7 +172,7 @@ func (r Repo) frontier(hashes []diagram.Hash) (Meta, error) {
 		}
 	}
 	for _, hash := range hashes {
-		if record, err := r.Record(hash); err == nil {
+		if record, err := r.anyRecord(hash); err == nil {
 			if pages, _ := decodePages(record.Pages); len(pages) > 0 {
 				meta.NextPlace = max(meta.NextPlace, pages[len(pages)-1].last+1)
 			}

@@ -64,10 +64,13 @@ func (r Repo) Collectable(run Runner) (yes bool, err error) {
 	if err == nil {
 		err = run(func(j *column.Job) {
 			t := r.Count(j)
-			yes = usage.Wasteful() || t.Repaired || t.Reachable < t.Nodes+t.Reserved || len(r.unreadable(j)) > 0
+			yes = usage.Wasteful() || t.Repaired || t.Reachable < t.Nodes+t.Reserved
 		})
 	}
-	if errors.Is(err, fault.ErrDamaged) {
+	if err == nil && !yes {
+		findings, err := r.Check(run)
+		return len(findings.Faults)+len(findings.Damaged) > 0, err
+	} else if errors.Is(err, fault.ErrDamaged) {
 		return true, nil
 	}
 	return yes, err
@@ -114,7 +117,7 @@ func (r Repo) CopyTo(to Repo, run Runner) error {
 
 // readdress computes the addresses of a stored diagram from its nodes, and checks its hash.
 func (r Repo) readdress(j *column.Job, hash diagram.Hash) (*Record, *Addressed) {
-	record, err := r.Record(hash)
+	record, err := r.anyRecord(hash)
 	j.Fail(err)
 	g, _ := r.Graph(j, record)
 	addressed := Address(j, g)

@@ -12,6 +12,12 @@ import (
 	"github.com/strata-dd/strata/storage/internal/sweep"
 )
 
+// A session gets a value log if it adds so many nodes, or merges runs of so many entries.
+const (
+	bulkNodes = 1 << 15
+	bulkRun   = 1 << 19
+)
+
 // A Publication is a diagram on its way into the store.
 type Publication struct {
 	*Addressed
@@ -70,9 +76,12 @@ func (r Repo) writeNodes(j *column.Job, a *Addressed, p *placement, meta *Meta) 
 			return []uint64{meta.NextPlace - uint64(added), meta.NextRun - 1}
 		})
 		p.first = reserved[0]
+		meta.Runs, merged = chooseMerge(meta.Runs, added)
+		if added >= bulkNodes || len(merged) > 0 && merged[len(merged)-1].Entries >= bulkRun {
+			j.Fail(r.Enlarge())
+		}
 		r.writePages(j, a, p, added)
 		failpoint.Hit("publish/pages")
-		meta.Runs, merged = chooseMerge(meta.Runs, added)
 		meta.Runs = append(meta.Runs, r.writeIndex(j, a, p, Run{reserved[1], added}, merged))
 		meta.Generation++
 		failpoint.Hit("publish/index")
