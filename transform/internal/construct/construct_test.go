@@ -2,6 +2,7 @@ package construct
 
 import (
 	"fmt"
+	"hash/crc64"
 	"math/big"
 	"slices"
 	"testing"
@@ -16,28 +17,30 @@ import (
 	"github.com/strata-dd/strata/transform/internal/topdown"
 )
 
-const rounds = 120
+const rounds = 90
 
-// each runs a construction on random inputs of some kinds, under both budgets. The results must be the
-// input's function, be free of duplicates, have the traits that they claim, and be the same size.
+// each runs a construction on random inputs of some kinds, and again with their rows renumbered, at times
+// under a tiny budget. The results must be the input's function, be free of duplicates, have the traits that
+// they claim, and be the same.
 func each(t *testing.T, construct func(*testing.T, *column.Job, *graph.Graph) *graph.Graph, kinds ...string) {
 	for _, kind := range kinds {
 		t.Run(kind, func(t *testing.T) {
 			for seed := range rounds {
 				input := specimen.New(oracle.Rand(seed), kind, 1+seed%9)
-				var sizes []diagram.Census
-				for _, budget := range []int64{oracle.Ample, oracle.Tiny}[:1+seed%4/3] {
+				var shapes []uint64
+				for _, budget := range []int64{oracle.Ample, oracle.Budget(seed % 4 / 3)} {
 					oracle.Run(t, budget, func(j *column.Job) {
 						g := specimen.Graph(j, input)
 						result := construct(t, j, g)
 						check(t, j, input, result)
-						if sizes = append(sizes, result.Census); !slices.Equal(oracle.Copy(g).Table(), input.Table()) {
+						if shapes = append(shapes, shape(oracle.Copy(result))); !slices.Equal(oracle.Copy(g).Table(), input.Table()) {
 							t.Error("the input has changed")
 						}
 					})
+					input = renumbered(input)
 				}
-				if sizes[0] != sizes[len(sizes)-1] {
-					t.Errorf("the size depends on the budget: %v", sizes)
+				if shapes[0] != shapes[1] {
+					t.Error("the result depends on the numbering or the budget")
 				}
 				if t.Failed() {
 					t.Fatalf("seed %d: %v", seed, input)
@@ -45,6 +48,43 @@ func each(t *testing.T, construct func(*testing.T, *column.Job, *graph.Graph) *g
 			}
 		})
 	}
+}
+
+// shape hashes a diagram's structure.
+func shape(d oracle.Diagram) uint64 {
+	var sums []uint64
+	for _, node := range d.Nodes {
+		words := slices.Clone(node)
+		for i, child := range node[1:] {
+			words[1+i] = sums[child]
+		}
+		if graph.Op(node) != diagram.Decision {
+			slices.Sort(words[1:])
+		}
+		sums = append(sums, crc64.Checksum(fmt.Append(nil, words, d.Order), crc64.MakeTable(crc64.ECMA)))
+	}
+	return sums[d.Root]
+}
+
+// renumbered returns a diagram in the order of a search that takes the last child first.
+func renumbered(d oracle.Diagram) oracle.Diagram {
+	nodes, rows := slices.Clone(d.Nodes[:2]), map[uint64]uint64{graph.False: graph.False, graph.True: graph.True}
+	var visit func(uint64) uint64
+	visit = func(row uint64) uint64 {
+		if _, done := rows[row]; !done {
+			node := slices.Clone(d.Nodes[row])
+			for i := len(node) - 1; i > 0; i-- {
+				node[i] = visit(node[i])
+			}
+			if op := graph.Op(node); op == diagram.Or || op == diagram.And {
+				slices.Reverse(node[1:])
+			}
+			rows[row], nodes = uint64(len(nodes)), append(nodes, node)
+		}
+		return rows[row]
+	}
+	root := visit(d.Root)
+	return oracle.Diagram{Frame: d.Frame, Nodes: nodes, Root: root}
 }
 
 func check(t *testing.T, j *column.Job, input oracle.Diagram, result *graph.Graph) {
