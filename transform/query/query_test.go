@@ -151,7 +151,7 @@ func TestKindsThatCannotAnswerAreRefused(t *testing.T) {
 			"sample":    func(q *question) { q.sampler(0) },
 			"mpe":       func(q *question) { q.heaviest() },
 		} {
-			able := c.round%anyKind < countable || name == "mpe" && c.round%anyKind < decomposable
+			able := c.round%anyKind < countable || c.round%anyKind == layeredOBDD || name == "mpe" && c.round%anyKind < decomposable
 			if err := c.attempt(query); errors.Is(err, ErrKind) == able {
 				t.Errorf("%s on a %s: %v", name, c.g.Kind(), err)
 			}

@@ -11,6 +11,7 @@ import (
 	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/simulate"
 )
 
 // Options refine a query. The zero value asks about all models, each of weight 1.
@@ -97,7 +98,15 @@ func (q *question) refuse(kind error, format string, args ...any) {
 	q.Fail(&refusal{kind, fmt.Sprintf(format, args...)})
 }
 
+// fewLayers is the largest k for which a query turns a k-OBDD into a ∨₁-OBDD unasked. The size can grow
+// to the power 2k-1.
+const fewLayers = 3
+
 func (q *question) needDecomposable() {
+	if g := q.g; !g.Decomposable && g.Layers > 1 && g.Layers <= fewLayers && g.Ors+g.Ands == 0 {
+		q.g = simulate.Guess(q.Job, g)
+		q.g.Scope = g.Scope
+	}
 	if !q.g.Decomposable {
 		q.refuse(ErrKind, "%s (kind %s) is not known to be decomposable, or read-once, so a scan would answer wrongly; "+
 			"`strata verify %[1]s` proves and records that if it holds, and `strata convert %[1]s --to obdd` makes a diagram that is", q.ref, q.g.Kind())
