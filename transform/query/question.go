@@ -109,15 +109,23 @@ func (q *question) needDecomposable() {
 	}
 	if !q.g.Decomposable {
 		q.refuse(ErrKind, "%s (kind %s) is not known to be decomposable, or read-once, so a scan would answer wrongly; "+
-			"`strata verify %[1]s` proves and records that if it holds, and `strata convert %[1]s --to obdd` makes a diagram that is", q.ref, q.g.Kind())
+			"`strata verify %[1]s` proves and records that if it holds, and `strata convert %[1]s --to obdd%[3]s` makes a diagram that is", q.ref, q.g.Kind(), q.orderFlag())
 	}
 }
 
 func (q *question) needCountable() {
 	if q.needDecomposable(); !q.g.Deterministic {
 		q.refuse(ErrKind, "%s (kind %s) is not known to be deterministic, or unambiguous, so a scan could meet a model twice; "+
-			"`strata verify %[1]s` proves and records that if it holds, and `strata convert %[1]s --to obdd` determinises it", q.ref, q.g.Kind())
+			"`strata verify %[1]s` proves and records that if it holds, and `strata convert %[1]s --to obdd%[3]s` determinises it", q.ref, q.g.Kind(), q.orderFlag())
 	}
+}
+
+// orderFlag is what a conversion to an OBDD needs if the diagram induces no order.
+func (q *question) orderFlag() string {
+	if q.g.Decomposable && (q.g.Order != nil || q.g.Vtree != nil) {
+		return ""
+	}
+	return " --order natural"
 }
 
 func (q *question) failNoModel() {
