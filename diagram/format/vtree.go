@@ -79,6 +79,9 @@ func scanVtree(s *text.Scanner) []vtreeLine {
 			s.Fail(`expected "L id variable" or "I id left right", found %s`, text.Quote(s.Word()))
 		}
 		s.End()
+		if len(nodes) == declared/8 { // the header now seems true, and one last copy keeps the peak low
+			nodes = slices.Grow(nodes, declared-len(nodes))
+		}
 		nodes = append(nodes, node)
 	}
 	if len(nodes) < declared {

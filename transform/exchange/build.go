@@ -33,7 +33,7 @@ type importer struct {
 func build(w *storage.Work, p *params) *graph.Graph {
 	frame, err := p.frame()
 	w.Fail(err)
-	w.Reserve(int64(8*len(p.Order)+20*len(p.Vtree)), "the vtree or order")
+	w.Reserve(int64(8*len(p.Order)+12*len(p.Vtree)), "the vtree or order")
 	im := &importer{Work: w, params: p, frame: frame}
 	roots, consecutive := im.read()
 	switch p.Format {
