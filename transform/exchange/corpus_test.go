@@ -65,3 +65,15 @@ func TestOtherReferenceFiles(t *testing.T) {
 		}
 	}
 }
+
+// The store forgets which child of an ∧-node was the prime.
+func TestAnSDDStaysCountableAsACircuit(t *testing.T) {
+	s := oracle.Store(t, oracle.Ample)
+	oracle.Must(exchange.Import(t.Context(), s, oracle.Shared(t, "corpus/sdd/pypsdd/c432.sdd"), options{Name: "f"}))
+	for _, f := range []exchange.Format{exchange.NNF, exchange.NNF, exchange.Bundle} {
+		file := exported(t, s, f, "f")
+		if s = oracle.Store(t, oracle.Ample); !imported(t, s, file, options{Name: "f"}).Countable() {
+			t.Fatalf("its determinism is lost as %s", f)
+		}
+	}
+}

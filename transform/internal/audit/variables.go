@@ -48,6 +48,10 @@ func (e *examination) checkChoices() {
 	if e.settle(Decision); !e.Holds(Decision) {
 		e.scan(func() func(*column.Task) { return e.choices(p, Deterministic) })
 	}
+	if e.first[2*Deterministic] != 0 {
+		e.first[2*Deterministic] = 0
+		e.scan(func() func(*column.Task) { return e.elements(p) })
+	}
 	if e.first[2*Deterministic] == 0 {
 		e.settle(Deterministic)
 	}
