@@ -16,8 +16,7 @@ func build(w *storage.Work, p *params) *graph.Graph {
 	structure := p.Structure
 	if !p.Given {
 		w.Report("planning", 0, 0, 0)
-		chosen := column.Memo(w.Job, func() choice { return choose(w.Job, f, p) })
-		f.Literals, structure = chosen.Literals, chosen.Structure
+		f.Literals, structure = choose(w.Job, f, p)
 	}
 	if p.OBDD {
 		return topdown.OBDD(w.Job, f, append(diagram.Order{}, structure...))
@@ -30,13 +29,8 @@ func build(w *storage.Work, p *params) *graph.Graph {
 	return topdown.SDD(w.Job, f, vtree)
 }
 
-// A choice is an equivalent formula, and a vtree or an order for it.
-type choice struct {
-	Literals  task.Ints[diagram.Lit]
-	Structure task.Ints[int32]
-}
-
-func choose(j *column.Job, f *diagram.Formula, p *params) choice {
+// choose returns the literals of an equivalent formula, and a vtree or an order for it.
+func choose(j *column.Job, f *diagram.Formula, p *params) (literals []diagram.Lit, structure []int32) {
 	flip := func(literals []diagram.Lit) []diagram.Lit { // between a DNF and the CNF of its negation
 		if !f.DNF {
 			return literals
@@ -47,9 +41,12 @@ func choose(j *column.Job, f *diagram.Formula, p *params) choice {
 		}
 		return flipped
 	}
-	cnf := plan.Simplify(j, &diagram.Formula{Variables: f.Variables, Literals: flip(f.Literals)}, p.Effort)
+	cnf := &diagram.Formula{Variables: f.Variables}
+	cnf.Literals = column.Memo(j, func() task.Ints[diagram.Lit] {
+		return plan.Simplify(j, &diagram.Formula{Variables: f.Variables, Literals: flip(f.Literals)}, p.Effort).Literals
+	})
 	if p.OBDD {
-		return choice{flip(cnf.Literals), task.Ints[int32](plan.Order(j, cnf, p.Effort))}
+		return flip(cnf.Literals), plan.Order(j, cnf, p.Effort)
 	}
-	return choice{flip(cnf.Literals), task.Postfix(plan.Vtree(j, cnf, p.Effort))}
+	return flip(cnf.Literals), plan.Vtree(j, cnf, p.Effort).Postfix()
 }

@@ -3,7 +3,10 @@ package compile_test
 import (
 	"context"
 	"fmt"
+	"math"
+	"math/big"
 	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/strata-dd/strata/diagram"
@@ -114,5 +117,47 @@ func TestManyDiagramsShareOneStore(t *testing.T) {
 	}
 	if added != int64(len(held)) {
 		t.Errorf("the store took %d nodes for %d functions", added, len(held))
+	}
+}
+
+func TestCorpusSizesAreNearThoseOfLibsddWithSearch(t *testing.T) {
+	s := oracle.Store(t, oracle.Ample)
+	var logRatios, files float64
+	for _, row := range oracle.CorpusTable(t, "cnf.tsv") {
+		if searched, err := strconv.ParseFloat(row[2], 64); err == nil {
+			result := oracle.Must(compile.Formula(t.Context(), s, oracle.CorpusFormula(t, row[0]), compile.Options{}))
+			logRatios += math.Log(float64(oracle.Must(s.Info(t.Context(), result.Hash.String())).Size()) / searched)
+			files++
+		}
+	}
+	if mean := math.Exp(logRatios / files); mean > 1.3 {
+		t.Errorf("the sizes are %.2f times libsdd's", mean)
+	}
+}
+
+// Work that is quadratic in any of these would take minutes.
+func TestLongAndSparseFormulas(t *testing.T) {
+	const n = 20_000
+	clause, chain, unused := &diagram.Formula{Variables: n}, &diagram.Formula{Variables: n}, &diagram.Formula{Variables: 10 * n}
+	for v := diagram.Lit(1); v <= n; v++ {
+		if clause.Literals = append(clause.Literals, v); v < n {
+			chain.Add(-v, v+1)
+		}
+	}
+	clause.Add()
+	unused.Add(1, -10*n)
+	one := big.NewInt(1)
+	s := oracle.Store(t, oracle.Ample)
+	for f, want := range map[*diagram.Formula]*big.Int{
+		clause: new(big.Int).Sub(new(big.Int).Lsh(one, n), one),
+		chain:  big.NewInt(n + 1),
+		unused: new(big.Int).Lsh(big.NewInt(3), 10*n-2),
+	} {
+		for _, options := range []compile.Options{{}, {OBDD: true}, {Order: diagram.NaturalOrder(f.Variables)}} {
+			result := oracle.Must(compile.Formula(t.Context(), s, f, options))
+			if oracle.Must(query.Count(t.Context(), s, result.Hash.String())).Cmp(want) != 0 {
+				t.Errorf("the formula of %d literals has the wrong count", len(f.Literals))
+			}
+		}
 	}
 }

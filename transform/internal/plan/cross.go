@@ -11,14 +11,13 @@ import (
 // variables. So their number depends on the node's two sets of variables alone, and not on the
 // rest of the vtree, except that it doubles inside a left subtree, where negations are needed.
 type specimen struct {
-	postfix []int32
-	cost    []int64 // by place in postfix: the SDD nodes there, without negations
-	size    int64   // the SDD nodes in all, with negations
+	Postfix []int32
+	Cost    []int64 // by place in Postfix: the SDD nodes there, without negations
 }
 
 // newSpecimen takes the cost of each inner node, from left to right.
 func newSpecimen(postfix []int32, costs []int64) *specimen {
-	s := &specimen{postfix: postfix, cost: make([]int64, len(postfix))}
+	s := &specimen{Postfix: postfix, Cost: make([]int64, len(postfix))}
 	var firsts []int // the first leaf of each subtree that is not yet joined
 	leaves := 0
 	for i, v := range postfix {
@@ -26,10 +25,7 @@ func newSpecimen(postfix []int32, costs []int64) *specimen {
 			firsts, leaves = append(firsts, leaves), leaves+1
 			continue
 		}
-		s.cost[i], firsts = costs[firsts[len(firsts)-1]-1], firsts[:len(firsts)-1]
-		if s.size += s.cost[i]; leaves <= len(costs) {
-			s.size += s.cost[i]
-		}
+		s.Cost[i], firsts = costs[firsts[len(firsts)-1]-1], firsts[:len(firsts)-1]
 	}
 	return s
 }
@@ -44,9 +40,9 @@ type split struct {
 // cross returns the smallest vtree that can be put together from the nodes of two. Wherever both
 // have a subtree over the same vertices, either will do; so one survey tests many changes at once.
 func cross(a, b *specimen) *specimen {
-	n := (len(a.postfix) + 1) / 2
+	n := (len(a.Postfix) + 1) / 2
 	splits, sets := collectSplits(n, a, b)
-	root := a.postfix[0]
+	root := a.Postfix[0]
 	// By set, and by whether it lies in a left subtree: the least size, and the split that has it.
 	size, choice := make([][2]int64, sets), filled(sets, [2]int32{-1, -1})
 	for i, s := range splits {
@@ -58,19 +54,19 @@ func cross(a, b *specimen) *specimen {
 		}
 		root = s.set
 	}
-	child := &specimen{size: size[root][0]}
+	child := &specimen{}
 	for stack := [][2]int32{{root, 0}}; len(stack) > 0; {
 		set, negated := stack[len(stack)-1][0], stack[len(stack)-1][1]
 		if stack = stack[:len(stack)-1]; int(set) < n {
-			child.postfix, child.cost = append(child.postfix, set), append(child.cost, 0)
+			child.Postfix, child.Cost = append(child.Postfix, set), append(child.Cost, 0)
 			continue
 		}
 		s := splits[choice[set][negated]]
-		child.postfix, child.cost = append(child.postfix, join), append(child.cost, s.cost)
+		child.Postfix, child.Cost = append(child.Postfix, join), append(child.Cost, s.cost)
 		stack = append(stack, [2]int32{s.left, 1}, [2]int32{s.right, negated})
 	}
-	slices.Reverse(child.postfix)
-	slices.Reverse(child.cost)
+	slices.Reverse(child.Postfix)
+	slices.Reverse(child.Cost)
 	return child
 }
 
@@ -78,13 +74,13 @@ func cross(a, b *specimen) *specimen {
 // number of distinct sets. A set is in both if its places in the first vtree form an interval.
 func collectSplits(n int, a, b *specimen) (splits []split, sets int) {
 	type subtree struct{ set, first, last, vertices int32 }
-	place := inverse(leaves(a.postfix))
+	place := inverse(leaves(a.Postfix))
 	intervals := make(map[[2]int32]int32, n)
 	splits, sets = make([]split, 0, 2*n), n
 	vertices := make([]int32, 0, 2*n) // by split
 	for _, s := range []*specimen{a, b} {
 		var stack []subtree
-		for i, v := range s.postfix {
+		for i, v := range s.Postfix {
 			if v != join {
 				stack = append(stack, subtree{v, place[v], place[v], 1})
 				continue
@@ -99,7 +95,7 @@ func collectSplits(n int, a, b *specimen) (splits []split, sets int) {
 				intervals[[2]int32{t.first, t.last}] = t.set
 				sets++
 			}
-			splits, vertices = append(splits, split{t.set, l.set, r.set, s.cost[i]}), append(vertices, t.vertices)
+			splits, vertices = append(splits, split{t.set, l.set, r.set, s.Cost[i]}), append(vertices, t.vertices)
 			stack = append(stack[:len(stack)-2], t)
 		}
 	}

@@ -3,7 +3,7 @@
 //
 // Every heuristic is seeded and budgeted in work, so a plan depends on the formula and the effort
 // alone. Effort 0 takes the best of a few cheap candidates, 1 is the default, and more trades time
-// for size. A job gives the threads and the memory, and can stop the work; planning makes no steps.
+// for size. A job gives the threads and the memory, and keeps the checkpoints of a long search.
 package plan
 
 import (

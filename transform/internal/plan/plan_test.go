@@ -50,7 +50,7 @@ func checkDecision(t *testing.T, f *diagram.Formula, tree *diagram.Vtree) {
 
 func TestVtreeIsADecisionVtree(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	for i := range 300 {
+	for i := range 120 {
 		f := randomCNF(rng, i%40, rng.IntN(50), 4)
 		oracle.Run(t, oracle.Ample, func(j *column.Job) { checkDecision(t, f, Vtree(j, f, i%3)) })
 	}

@@ -24,8 +24,9 @@ type family func(*drafter) []int32
 var (
 	vtreeFamilies = []family{
 		(*drafter).annealed, (*drafter).dissected, (*drafter).noisy, (*drafter).dissected,
-		(*drafter).annealed, (*drafter).hubs, (*drafter).dissected, (*drafter).coarse,
-		(*drafter).annealed, (*drafter).dissected, (*drafter).noisy, (*drafter).swept,
+		(*drafter).annealed, (*drafter).dissected, (*drafter).hubs, (*drafter).dissected,
+		(*drafter).annealed, (*drafter).dissected, (*drafter).noisy, (*drafter).dissected,
+		(*drafter).coarse, (*drafter).swept,
 	}
 	orderFamilies = []family{
 		(*drafter).swept, flattened((*drafter).dissected), forced((*drafter).natural), flattened((*drafter).annealed),
@@ -64,10 +65,12 @@ func (d *drafter) annealed() []int32 {
 	return anneal(d.ctx, d.h, d.minFill(), d.rng, 40*d.allowance)
 }
 
+// dissected allows uneven cuts, which find small separators that an even one would pass by.
 func (d *drafter) dissected() []int32 {
 	depth, rule := 1+d.rng.IntN(4), minFill
 	d.work += 8 * int64(depth) * d.pins()
-	rule.stage = dissect(d.ctx, d.h, d.rng, int8(depth), 55+d.rng.IntN(30))
+	rule.stage = dissect(d.ctx, d.h, d.rng, int8(depth), 65+d.rng.IntN(28))
+	rule.noise = 16 * d.rng.Int64N(2)
 	return d.eliminate(rule)
 }
 

@@ -15,14 +15,14 @@ import (
 // propagation makes them redundant, removed. A formula found unsatisfiable becomes one empty clause.
 //
 // All this is done as far as a budget of work allows, which grows with effort. The order of the
-// clauses, and of their literals, has no effect on the result.
+// clauses, and of their literals, has no effect on the result. It makes no steps of the job.
 func Simplify(j *column.Job, f *diagram.Formula, effort int) *diagram.Formula {
 	s := newSimplifier(j, f)
 	defer reserve(j, footprint(len(f.Literals), len(s.variable))/2)()
 	s.load(f)
 	s.mergeCycles()
 	s.substitute()
-	ticks := budget(effort, min(1<<18+2048*int64(len(s.clauses.items)), 1<<25))
+	ticks := budget(min(effort, mostEffort), min(1<<18+2048*int64(len(s.clauses.items)), 1<<25))
 	if effort > 0 {
 		s.sweep(ticks)
 		s.substitute()
@@ -38,6 +38,9 @@ const (
 	trueLit  sat.Lit = 0
 	falseLit sat.Lit = 1
 )
+
+// mostEffort keeps simplification, which has no checkpoints, short.
+const mostEffort = 8
 
 // tickSlice is the work done between two looks at the context.
 const tickSlice = 1 << 21
