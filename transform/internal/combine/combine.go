@@ -27,8 +27,8 @@ func Apply(j *column.Job, op Op, f, g *graph.Graph) *graph.Graph {
 }
 
 func (t target) apply(op Op, f, g *graph.Graph) *graph.Graph {
-	forest := t.newForest()
-	xor, x, y, signed := op.on(forest.load(f), forest.load(g))
+	forest, roots := t.operands(f, g)
+	xor, x, y, signed := op.on(roots[0], roots[1])
 	return forest.result(forest.newSweep(t.vtree.Root()), xor, x, y, signed)
 }
 
@@ -40,8 +40,8 @@ func Negate(j *column.Job, g *graph.Graph) *graph.Graph {
 	if result, _ := t.attempt(patience(t.vtree, 1), negate, g); result != nil {
 		return result
 	}
-	forest := t.newForest()
-	return forest.canonical(forest.load(g) ^ sign)
+	forest, roots := t.operands(g)
+	return forest.canonical(roots[0] ^ sign)
 }
 
 // Condition returns an SDD or an OBDD with literals made true, no two of which may be opposite.
@@ -92,18 +92,19 @@ func Exists(j *column.Job, g *graph.Graph, variables []int) *graph.Graph {
 // subsets quantifies an OBDD by the subset construction, as ¬∀¬. Subsets are bounded, so a sweep may
 // leave nodes of the variables for the next; but never of the first variable that has any.
 func (t target) subsets(g *graph.Graph, leaves []int) *graph.Graph {
-	for result := g; ; {
-		forest, operand := t.newForest(), result
+	universal := make([]bool, max(1, t.vtree.Variables()))
+	for _, leaf := range leaves {
+		universal[leaf/2] = true
+	}
+	for operand := g; ; {
+		forest, roots := t.operands(operand)
 		s := forest.newSweep(t.vtree.Root())
-		s.universal = make([]bool, len(s.spine))
-		for _, leaf := range leaves {
-			s.universal[leaf/2] = true
-		}
-		root := forest.load(operand)
+		s.universal = universal
+		result := forest.result(s, false, roots[0]^sign, top, sign)
 		if operand != g {
 			t.Free(operand.Nodes)
 		}
-		if result = forest.result(s, false, root^sign, top, sign); s.leftovers == 0 {
+		if operand = result; s.leftovers == 0 {
 			return result
 		}
 	}

@@ -24,7 +24,7 @@ func (s *sweep) branch(v visit, leaf int, batch *column.Column) column.Pass {
 		}
 		return f, f
 	}
-	return s.operands(node, 0, batch, func(t *column.Task) {
+	return s.withRows(node, 0, batch, func(t *column.Task) {
 		for t.Next() {
 			switch request := t.Row(0); {
 			case leftmost(request) > node && v.parks:

@@ -61,7 +61,7 @@ func (e elements) term() (prime, sub ref, ok bool) {
 func (s *sweep) multiply(v visit, batch, next *column.Column) {
 	node := int(s.spine[v.level])
 	// Wide partitions have too many products for one row, so their first operand is cut into stripes.
-	stripes := s.Map(s.operands(node, 0, batch, func(t *column.Task) {
+	stripes := s.Map(s.withRows(node, 0, batch, func(t *column.Task) {
 		for t.Next() {
 			request, rows := t.Row(0), t.Found()
 			f, g := elementsOf(request[0], node, rows[0]), elementsOf(request[1], node, rows[1])
@@ -70,7 +70,7 @@ func (s *sweep) multiply(v visit, batch, next *column.Column) {
 			}
 		}
 	}))
-	products, requests := s.Distinct(s.operands(node, 2, stripes, func(t *column.Task) {
+	products, requests := s.Distinct(s.withRows(node, 2, stripes, func(t *column.Task) {
 		for t.Next() {
 			stripe, rows := t.Row(0), t.Found()
 			f, g := elementsOf(stripe[2], node, rows[0]), elementsOf(stripe[3], node, rows[1])

@@ -235,9 +235,9 @@ func (s *sweep) fill(answers, returned *column.Column) *column.Column {
 	}})
 }
 
-// operands returns the pass in which Found gives, for each operand of a request after skip words, its
+// withRows returns the pass in which Found gives, for each operand of a request after skip words, its
 // row if it is a node of the vtree node v.
-func (s *sweep) operands(v, skip int, requests *column.Column, kernel func(*column.Task)) column.Pass {
+func (s *sweep) withRows(v, skip int, requests *column.Column, kernel func(*column.Task)) column.Pass {
 	if s.vtree.IsLeaf(v) {
 		v = -1
 	}
