@@ -44,6 +44,14 @@ func patience(vtree *diagram.Vtree, sweeps int) int64 {
 	return stepWork
 }
 
+// longWork returns the work to allow each step of an operation that takes several.
+func (t target) longWork() int64 {
+	if leftDepth(t.vtree) > maxLeftDepth {
+		return math.MaxInt64
+	}
+	return t.stepWork
+}
+
 // lease calls try with limits for a manager, and again with more memory, up to the most, for as long as
 // that is what it lacks: a larger lease evicts more from the cache. It reports whether try succeeded.
 // The words are those of the operands, as far as they are known.
@@ -107,4 +115,29 @@ func (t target) attempt(work int64, op operation, operands ...*graph.Graph) (res
 	}
 	count = int(outcome[1])
 	return t.graph(nodes, outcome[0]), count
+}
+
+// persist runs the items 0..n of some work in a manager, and collects what the roots do not reach as it
+// goes. It returns how many it has done. If the work limit stops it, that is an error only before the first.
+func persist(m *resident.Manager, n int, roots func() []resident.Node, item func(int) error) (done int, err error) {
+	const garbage = 1 << 14 // fewer nodes are not worth a collection
+	for kept, clean := m.Held(), false; done < n; {
+		switch err := item(done); {
+		case err == nil:
+			if done, clean = done+1, false; m.Held() < max(3*kept, garbage) {
+				continue
+			}
+		case errors.Is(err, resident.ErrFull) && !clean: // the item gets a second try
+		case errors.Is(err, resident.ErrWork) && done > 0:
+			return done, m.Collect(roots()...)
+		default:
+			return done, err
+		}
+		live := roots()
+		if err := m.Collect(live...); err != nil {
+			return done, err
+		}
+		kept, clean = m.Held()+len(live), true
+	}
+	return done, nil
 }

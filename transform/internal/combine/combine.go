@@ -36,12 +36,18 @@ func (t target) apply(op Op, f, g *graph.Graph) *graph.Graph {
 func Negate(j *column.Job, g *graph.Graph) *graph.Graph {
 	t, release := newTarget(j, g.Frame)
 	defer release()
-	negate := func(_ *resident.Manager, in []resident.Node) (resident.Node, int, error) { return in[0].Not(), 0, nil }
-	if result, _ := t.attempt(patience(t.vtree, 1), negate, g); result != nil {
+	return t.copy(g, sign)
+}
+
+// copy returns the canonical form of a diagram in the target's frame, with a sign.
+func (t target) copy(g *graph.Graph, signed ref) *graph.Graph {
+	if result, _ := t.attempt(patience(t.vtree, 1), func(_ *resident.Manager, in []resident.Node) (resident.Node, int, error) {
+		return withSign(in[0], signed), 0, nil
+	}, g); result != nil {
 		return result
 	}
 	forest, roots := t.operands(g)
-	return forest.canonical(roots[0] ^ sign)
+	return forest.canonical(roots[0] ^ signed)
 }
 
 // Condition returns an SDD or an OBDD with literals made true, no two of which may be opposite.
@@ -85,8 +91,7 @@ func Exists(j *column.Job, g *graph.Graph, variables []int) *graph.Graph {
 	if t.obdd {
 		return t.subsets(g, leaves)
 	}
-	e := evaluation{forest: t.newForest(), source: g, forgotten: leaves}
-	return e.canonical(e.run())
+	return (&evaluation{forest: t.newForest(), source: g, forgotten: leaves}).graph()
 }
 
 // subsets quantifies an OBDD by the subset construction, as ¬∀¬. Subsets are bounded, so a sweep may
@@ -129,12 +134,10 @@ func ToOrder(j *column.Job, g *graph.Graph, order diagram.Order) *graph.Graph {
 func rebuild(j *column.Job, g *graph.Graph, frame diagram.Frame) *graph.Graph {
 	t, release := newTarget(j, frame)
 	defer release()
-	keep := func(_ *resident.Manager, in []resident.Node) (resident.Node, int, error) { return in[0], 0, nil }
-	if result, _ := t.attempt(patience(t.vtree, 1+t.vtree.Variables()), keep, g); result != nil {
-		return result
+	if g.Family == frame.Family && g.Vtree.Equal(frame.Vtree) && (g.Family == diagram.SDD || g.Kind() == "obdd" && slices.Equal(g.Order, frame.Order)) {
+		return t.copy(g, 0)
 	}
-	forest := t.newForest()
-	return forest.canonical(forest.load(g))
+	return (&evaluation{forest: t.newForest(), source: g}).graph()
 }
 
 func (t target) checkVariable(variable int) {

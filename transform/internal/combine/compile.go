@@ -2,7 +2,6 @@ package combine
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 
 	"github.com/strata-dd/strata/diagram"
@@ -14,8 +13,13 @@ import (
 
 // Compile returns the canonical SDD of a CNF or a DNF on any vtree, by joining its clauses bottom-up.
 func Compile(j *column.Job, f *diagram.Formula, vtree *diagram.Vtree) *graph.Graph {
-	t := target{Job: j, frame: diagram.Frame{Family: diagram.SDD, Variables: f.Variables, Vtree: vtree}, vtree: vtree}
-	work := max(stepWork, patience(vtree, 1))
+	t, release := newTarget(j, diagram.Frame{Family: diagram.SDD, Variables: f.Variables, Vtree: vtree})
+	defer release()
+	return t.compile(f)
+}
+
+func (t target) compile(f *diagram.Formula) *graph.Graph {
+	work := t.longWork()
 	if result, _ := t.attempt(work, func(m *resident.Manager, _ []resident.Node) (resident.Node, int, error) {
 		root, err := m.Compile(f)
 		return root, 0, err
@@ -31,8 +35,8 @@ func Compile(j *column.Job, f *diagram.Formula, vtree *diagram.Vtree) *graph.Gra
 	for range f.Clauses() {
 		count++
 	}
-	defer j.Reserve(clauseBytes*int64(count)+ancestry.Bytes(vtree), "the clauses")()
-	return c.run(schedule(f, vtree, count), work)
+	defer t.Reserve(clauseBytes*int64(count)+ancestry.Bytes(t.vtree), "the clauses")()
+	return c.run(schedule(f, t.vtree, count), work)
 }
 
 // A compiler adds clauses, or the terms of a DNF, to one diagram: in memory for as long as a step lasts,
@@ -92,10 +96,12 @@ func (c *compiler) run(clauses []clause, work int64) *graph.Graph {
 func (c *compiler) inMemory(clauses []clause) operation {
 	return func(m *resident.Manager, in []resident.Node) (sofar resident.Node, done int, err error) {
 		var literals []resident.Node
-		add := func(next clause) (f resident.Node, err error) {
+		sofar = in[0]
+		done, err = persist(m, len(clauses), func() []resident.Node { return []resident.Node{sofar} }, func(i int) (err error) {
+			var f resident.Node
 			literals = literals[:0]
-			for i := 0; i < len(next.literals) && err == nil; i++ {
-				f, err = m.Literal(next.literals[i])
+			for k := 0; k < len(clauses[i].literals) && err == nil; k++ {
+				f, err = m.Literal(clauses[i].literals[k])
 				literals = append(literals, f)
 			}
 			if err == nil {
@@ -104,34 +110,14 @@ func (c *compiler) inMemory(clauses []clause) operation {
 			if err == nil {
 				f, err = m.Build(c.outer, 0, []resident.Node{sofar, f})
 			}
-			return f, err
-		}
-		sofar = in[0]
-		for kept, clean := m.Held(), true; done < len(clauses); {
-			next, err := add(clauses[done])
-			full := errors.Is(err, resident.ErrFull)
-			switch {
-			case err == nil:
-				if sofar, done, clean = next, done+1, false; m.Held() < max(3*kept, garbageNodes) {
-					continue
-				}
-			case full && !clean: // the clause gets a second try without the garbage
-			case done > 0 && (full || errors.Is(err, resident.ErrWork)):
-				return sofar, done, m.Collect(sofar)
-			default:
-				return sofar, done, err
+			if err == nil {
+				sofar = f
 			}
-			if err := m.Collect(sofar); err != nil {
-				return sofar, done, err
-			}
-			kept, clean = m.Held(), true
-		}
-		return sofar, done, nil
+			return err
+		})
+		return sofar, done, err
 	}
 }
-
-// garbageNodes is how many nodes a manager holds before it is worth collecting.
-const garbageNodes = 1 << 14
 
 // group returns the SDD of the first few clauses, and their number. A sweep has to meet every node of it,
 // so it takes only so many as leave it about as small as they are.

@@ -9,14 +9,15 @@ import (
 // A target is where an operation's result lives. An order is treated as its right-linear vtree.
 type target struct {
 	*column.Job
-	frame diagram.Frame
-	vtree *diagram.Vtree
-	obdd  bool
+	frame    diagram.Frame
+	vtree    *diagram.Vtree
+	obdd     bool
+	stepWork int64 // of an operation that goes on in memory from step to step
 }
 
 // newTarget returns the target of the frame of an SDD or an OBDD, and a function that frees it.
 func newTarget(j *column.Job, frame diagram.Frame) (t target, release func()) {
-	t = target{Job: j, frame: frame, vtree: frame.Vtree, obdd: frame.Family == diagram.BranchingProgram}
+	t = target{Job: j, frame: frame, vtree: frame.Vtree, obdd: frame.Family == diagram.BranchingProgram, stepWork: stepWork}
 	if !t.obdd {
 		return t, func() {}
 	}

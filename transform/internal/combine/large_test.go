@@ -125,6 +125,16 @@ func TestDeepChains(t *testing.T) {
 	}
 	agree(t, "and", diagram.Frame{Order: diagram.NaturalOrder(n)}, apply(And), chains[:]...)
 
+	// A node at a time, the garbage of this would be many times the memory, and rounds would be 10,000.
+	oracle.Run(t, 24<<20, func(j *column.Job) {
+		order := diagram.NaturalOrder(n)
+		vtree := oracle.Must(diagram.BalancedVtree(order))
+		chain := Compile(j, chains[0], oracle.Must(diagram.RightLinearVtree(order)))
+		if got, want := shape(ToVtree(j, chain, vtree)), shape(Compile(j, chains[0], vtree)); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	})
+
 	// Sweeps would visit the bottom of a left-linear vtree an astronomical number of times.
 	err := column.Run(t.Context(), column.Config{Memory: oracle.Ample}, func(j *column.Job) {
 		vtree := oracle.Must(diagram.LeftLinearVtree(diagram.NaturalOrder(n)))
@@ -135,4 +145,32 @@ func TestDeepChains(t *testing.T) {
 	if !errors.Is(err, column.ErrMemory) {
 		t.Errorf("got %v, want a lack of memory", err)
 	}
+}
+
+func TestWorkThatTakesManySteps(t *testing.T) {
+	grid, order := oracle.Grid(6), diagram.NaturalOrder(36)
+	vtree, hidden := oracle.Must(diagram.BalancedVtree(order)), []int{3, 16, 17, 22, 35}
+	oracle.Run(t, oracle.Ample, func(j *column.Job) {
+		whole := Compile(j, grid, vtree)
+		flat := ToOrder(j, whole, order)
+		var leaves []int
+		for _, v := range hidden {
+			leaves = append(leaves, vtree.Leaf(v))
+		}
+		for _, work := range [...]int64{1 << 13, 1 << 15, 1 << 17} {
+			sdd, _ := newTarget(j, whole.Frame)
+			obdd, _ := newTarget(j, flat.Frame)
+			sdd.stepWork, obdd.stepWork = work, work
+			for what, pair := range map[string][2]*graph.Graph{
+				"compile": {sdd.compile(grid), whole},
+				"vtree":   {(&evaluation{forest: sdd.newForest(), source: flat}).graph(), whole},
+				"order":   {(&evaluation{forest: obdd.newForest(), source: whole}).graph(), flat},
+				"exists":  {(&evaluation{forest: sdd.newForest(), source: whole, forgotten: leaves}).graph(), Exists(j, whole, hidden)},
+			} {
+				if got, want := shape(pair[0]), shape(pair[1]); got != want {
+					t.Errorf("%s in steps of %d: got %s, want %s", what, work, got, want)
+				}
+			}
+		}
+	})
 }
