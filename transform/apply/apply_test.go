@@ -209,3 +209,22 @@ func readVtree(t *testing.T, name string) *diagram.Vtree {
 	defer file.Close()
 	return oracle.Must(format.ReadVtree(file, name))
 }
+
+func TestInterruptedSweepsKeepTheirParkedRequests(t *testing.T) {
+	var hashes [2]string
+	for i := range hashes {
+		d := desk{t, oracle.Store(t, oracle.Ample)}
+		mux := d.hash(generate.Function(t.Context(), d.store, generate.MUX, 256, generate.Options{Kind: generate.OBDD}))
+		job := func(ctx context.Context, s *storage.Store) (storage.Result, error) {
+			return apply.Exists(ctx, s, mux, []int{1}, apply.Options{})
+		}
+		if i == 0 {
+			hashes[i] = d.hash(job(t.Context(), d.store))
+		} else {
+			hashes[i] = oracle.Interrupted(t, d.store, job).Hash.String()
+		}
+	}
+	if hashes[0] != hashes[1] {
+		t.Errorf("got %s, want %s", hashes[1], hashes[0])
+	}
+}

@@ -18,6 +18,8 @@ type unaryParams struct {
 	Input diagram.Hash
 	// Literals are those given, or the quantified variables: each once, and sorted by variable.
 	Literals task.Ints[diagram.Lit]
+	// Deterministic passes to the result, so a job is run anew once its input has been verified.
+	Deterministic bool
 }
 
 // A unary is an operation on one diagram.
@@ -109,7 +111,7 @@ func (u unary) run(ctx context.Context, s *storage.Store, ref string, literals [
 			return storage.Result{}, fmt.Errorf("variable %d is given as both true and false; leave one out", l.Var())
 		}
 	}
-	p := &unaryParams{Input: info.Hash, Literals: literals}
+	p := &unaryParams{Input: info.Hash, Literals: literals, Deterministic: info.Deterministic}
 	return u.op.Run(ctx, s, p, storage.Recipe{Summary: u.name + " " + ref, Name: o.Name, VariableNames: names})
 }
 

@@ -61,7 +61,7 @@ func lease(j *column.Job, most, work int64, words int, try func(resident.Limits)
 	if need > most || int64(words) > work/wordWork {
 		return false
 	}
-	for bytes := min(max(resident.MinLease, growth*need), most); bytes > 0; bytes = min(growth*bytes, most) {
+	for bytes := min(max(resident.MinLease, growth*need, most/growth), most); bytes > 0; bytes = min(growth*bytes, most) {
 		release := j.Reserve(bytes, "the diagram")
 		err := try(resident.Limits{Bytes: bytes, Work: work, Poll: func() error { j.Poll(); return nil }})
 		release()

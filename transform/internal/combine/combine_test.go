@@ -215,6 +215,19 @@ func TestRandomOperations(t *testing.T) {
 	}
 }
 
+func TestOBDDsThatAreNotReducedOrNotInLevels(t *testing.T) {
+	onEveryPath(t, 3, func(j *column.Job) {
+		rng := oracle.Rand(1)
+		f := oracle.Of(9, func(int) bool { return rng.IntN(2) == 0 })
+		frame := diagram.Frame{Family: diagram.BranchingProgram, Variables: 9, Order: diagram.NaturalOrder(9)}
+		nodes, label := graph.NewNodes(j), func(x diagram.Lit) uint64 { return graph.Label(diagram.Decision, x) }
+		j.Add(nodes, column.Row{label(9), 1, 1}, column.Row{label(9), 0, 0}, column.Row{label(4), 3, 2})
+		x4, want := graph.New(j, nodes, 4, frame, diagram.Traits{}), oracle.Of(9, func(a int) bool { return oracle.Holds(a, 4) })
+		check(t, "redundant nodes", Apply(j, And, x4, x4), want)
+		check(t, "depth first", Apply(j, Iff, x4, sloppy(j, frame, f)), applied(Iff, want, f))
+	})
+}
+
 func TestCompile(t *testing.T) {
 	for seed := range 100 {
 		rng := oracle.Rand(seed)
