@@ -9,9 +9,9 @@ import (
 // The state of a node between rounds is a row: one of these, then its children's refs, or its own. The
 // row of a node that has passed its ref on to its parents is empty.
 const (
-	waiting  = iota // some children are holes
-	ready           // it needs an operation on its children
-	answered        // it has its ref
+	waiting  = iota + 1 // some children are holes
+	ready               // it needs an operation on its children
+	answered            // it has its ref
 )
 
 // An evaluation brings a diagram of any kind into a forest, bottom-up and in rounds. A round takes over,

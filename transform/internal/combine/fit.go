@@ -77,7 +77,7 @@ func (e *evaluation) fitPartition(out *column.Rows, row, label uint64, v int, el
 		return hole
 	}
 	// A prime that is true leaves no room for another, and one that is a literal for its negation alone.
-	var x, low, high ref = hole, hole, hole
+	x, low, high := hole, hole, hole
 	for i := 0; i < len(elements); i += 2 {
 		switch prime, sub := elements[i], elements[i+1]; {
 		case prime == top:
