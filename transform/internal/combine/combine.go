@@ -89,30 +89,11 @@ func Exists(j *column.Job, g *graph.Graph, variables []int) *graph.Graph {
 		return result
 	}
 	if t.obdd {
-		return t.subsets(g, leaves)
-	}
-	return (&evaluation{forest: t.newForest(), source: g, forgotten: leaves}).graph()
-}
-
-// subsets quantifies an OBDD by the subset construction, as ¬∀¬. Subsets are bounded, so a sweep may
-// leave nodes of the variables for the next; but never of the first variable that has any.
-func (t target) subsets(g *graph.Graph, leaves []int) *graph.Graph {
-	universal := make([]bool, max(1, t.vtree.Variables()))
-	for _, leaf := range leaves {
-		universal[leaf/2] = true
-	}
-	for operand := g; ; {
-		forest, roots := t.operands(operand)
-		s := forest.newSweep(t.vtree.Root())
-		s.universal = universal
-		result := forest.result(s, false, roots[0]^sign, top, sign)
-		if operand != g {
-			t.Free(operand.Nodes)
-		}
-		if operand = result; s.leftovers == 0 {
+		if result := t.subsets(g, newQuantifier(g, leaves)); result != nil {
 			return result
 		}
 	}
+	return (&evaluation{forest: t.newForest(), source: g, forgotten: leaves}).graph()
 }
 
 // ToVtree returns the canonical SDD of a diagram of any kind.

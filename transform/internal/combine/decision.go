@@ -7,14 +7,11 @@ import (
 	"github.com/strata-dd/strata/storage/graph"
 )
 
-// maxSubset is the most operands that quantifying may give a request.
-const maxSubset = 16
-
 // branch returns the pass that expands a batch at a level that decides a leaf. A request's row has what
 // it asks for where the variable is false and where it is true, or one request that serves for both.
 func (s *sweep) branch(v visit, leaf int, batch *column.Column) column.Pass {
 	node := int(s.spine[v.level])
-	quantified := s.universal != nil && s.universal[v.level]
+	quantified := s.quantifies(v)
 	cofactors := func(f ref, row column.Row) (low, high ref) {
 		switch home(f) {
 		case leaf:
@@ -44,7 +41,7 @@ func (s *sweep) branch(v visit, leaf int, batch *column.Column) column.Pass {
 				for i, row := range t.Found() {
 					both[i], both[n+i] = cofactors(request[i], row)
 				}
-				askCofactors(&t.Out, both, quantified)
+				s.askCofactors(&t.Out, both, quantified)
 			}
 			t.Out.End()
 		}
@@ -54,9 +51,9 @@ func (s *sweep) branch(v visit, leaf int, batch *column.Column) column.Pass {
 // askCofactors asks for the conjunction of each half of the operands, which have as much spare capacity
 // again. For a quantified variable it asks for that of them all, unless those are too many: the
 // variable then stays in this node, for a later sweep.
-func askCofactors(out *column.Rows, operands []ref, quantified bool) {
+func (s *sweep) askCofactors(out *column.Rows, operands []ref, quantified bool) {
 	if quantified {
-		if all := simplify(append(operands[len(operands):], operands...)); len(all) <= maxSubset {
+		if all := simplify(append(operands[len(operands):], operands...)); len(all) <= s.quantifier.maxSubset {
 			askAll(out, all)
 			return
 		}
@@ -97,8 +94,8 @@ func (s *sweep) reduce(v visit, leaf int, below *column.Column) *column.Column {
 			t.Out.End()
 		}
 	})))
-	if s.universal != nil && s.universal[v.level] {
-		s.leftovers += s.plain.Len() - before
+	if s.quantifies(v) {
+		s.quantifier.leftovers += s.plain.Len() - before
 	}
 	return answers
 }

@@ -118,9 +118,8 @@ func (e *evaluation) askTerms() func(*column.Task) {
 			t.Out.Put(column.Known | ready)
 			switch children := state[1:]; op {
 			case diagram.Decision:
-				x := e.literal(graph.Lit(node))
-				term(x^sign, children[0])
-				term(x, children[1])
+				term(e.literal(-graph.Lit(node)), children[0])
+				term(e.literal(graph.Lit(node)), children[1])
 			case diagram.Partition:
 				for ; len(children) > 0; children = children[2:] {
 					term(children[0], children[1])

@@ -19,6 +19,9 @@ func (e *evaluation) fit(out *column.Rows, row uint64, node column.Row, children
 	case diagram.Literal:
 		return e.literal(graph.Lit(node))
 	case diagram.Decision:
+		if e.forgets(graph.Var(node)) && children[0] != children[1] {
+			return hole
+		}
 		return e.fitDecision(out, row, e.literal(graph.Lit(node)), children[0], children[1])
 	case diagram.Partition:
 		return e.fitPartition(out, row, node[0], e.source.Vtree.SplitAt(graph.Var(node)), children)
@@ -30,10 +33,10 @@ func (e *evaluation) fit(out *column.Rows, row uint64, node column.Row, children
 }
 
 func (e *evaluation) literal(l diagram.Lit) ref {
-	leaf := e.vtree.Leaf(l.Var())
-	if _, found := slices.BinarySearch(e.forgotten, leaf); found {
+	if e.forgets(l.Var()) {
 		return top
 	}
+	leaf := e.vtree.Leaf(l.Var())
 	switch i, found := slices.BinarySearchFunc(e.given, l, byVariable); {
 	case found && e.given[i] == l:
 		return top
@@ -43,6 +46,11 @@ func (e *evaluation) literal(l diagram.Lit) ref {
 		return at(leaf) | sign
 	}
 	return at(leaf)
+}
+
+func (e *evaluation) forgets(variable int) bool {
+	_, found := slices.BinarySearch(e.forgotten, e.vtree.Leaf(variable))
+	return found
 }
 
 func byVariable(a, b diagram.Lit) int { return a.Var() - b.Var() }

@@ -135,7 +135,8 @@ func (f *forest) canonical(x ref) *graph.Graph {
 	return f.result(f.newSweep(f.vtree.Root()), false, x, top, 0)
 }
 
-// result sweeps for x ∧ y or x ⊕ y, and returns that, with a sign, as a graph. It frees the forest.
+// result sweeps for x ∧ y or x ⊕ y, and returns that, with a sign, as a graph, or nil if the sweep
+// gives up. It frees the forest.
 func (f *forest) result(s *sweep, xor bool, x, y, signed ref) *graph.Graph {
 	first := f.nodes.Len()
 	if f.obdd {
@@ -150,6 +151,10 @@ func (f *forest) result(s *sweep, xor bool, x, y, signed ref) *graph.Graph {
 	root := f.Row(asked, 0)[0] &^ column.Known
 	if requests.Len() > 0 {
 		answers := s.run(requests)
+		if answers == nil {
+			f.Free(asked, s.plain, f.nodes)
+			return nil
+		}
 		root = answer(f.Row(answers, 0))
 		f.Free(answers)
 	}

@@ -92,15 +92,32 @@ func TestEdgesThatSkipManyLevels(t *testing.T) {
 	}
 }
 
-func TestSubsetsThatOutgrowOneSweep(t *testing.T) {
-	var variables []int
-	for v := 1; v <= 64; v++ {
-		if v%8 != 0 {
-			variables = append(variables, v)
+func TestSubsetsThatOutgrowTheirBounds(t *testing.T) {
+	oracle.Run(t, oracle.Ample, func(j *column.Job) {
+		order, hidden := diagram.NaturalOrder(49), []int{1, 2, 3, 5, 6, 10, 16, 17, 25, 31, 32, 33, 49}
+		g := ToOrder(j, Compile(j, oracle.Grid(7), oracle.Must(diagram.RightLinearVtree(order))), order)
+		want := shape(Exists(j, g, hidden))
+		obdd, _ := newTarget(j, g.Frame)
+		var leaves []int
+		for _, v := range hidden {
+			leaves = append(leaves, obdd.vtree.Leaf(v))
 		}
-	}
-	agree(t, "pairs", diagram.Frame{Order: diagram.NaturalOrder(20)}, exists([]int{1, 2, 3, 4, 5, 6, 7, 9}), oracle.Pairs(10))
-	agree(t, "grid", diagram.Frame{Order: diagram.NaturalOrder(64)}, exists(variables), oracle.Grid(8))
+		narrow, short := newQuantifier(g, leaves), newQuantifier(g, leaves)
+		if narrow.maxSubset, short.words = 4, 1000; obdd.subsets(g, short) != nil {
+			t.Error("the subsets went beyond their limit")
+		}
+		rounds := evaluation{forest: obdd.newForest(), source: g, forgotten: leaves}
+		for what, result := range map[string]*graph.Graph{
+			"one sweep":      obdd.subsets(g, newQuantifier(g, leaves)),
+			"several sweeps": obdd.subsets(g, narrow),
+			"steps":          (&evaluation{forest: obdd.newForest(), source: g, forgotten: leaves}).graph(),
+			"rounds":         rounds.canonical(rounds.run()),
+		} {
+			if got := shape(result); got != want {
+				t.Errorf("in %s: got %s, want %s", what, got, want)
+			}
+		}
+	})
 }
 
 func TestWidePartitions(t *testing.T) {

@@ -100,6 +100,8 @@ func (e *evaluation) build(h *handover, m *resident.Manager, node column.Row, ch
 	switch op := graph.Op(node); {
 	case op == diagram.Literal:
 		return h.node(e.literal(graph.Lit(node))), nil
+	case op == diagram.Decision && e.forgets(graph.Var(node)):
+		return m.Or(children[0], children[1])
 	case op == diagram.Decision:
 		return m.Ite(h.node(e.literal(graph.Lit(node))), children[1], children[0])
 	case op != diagram.Partition:

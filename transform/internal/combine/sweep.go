@@ -26,9 +26,8 @@ type sweep struct {
 	// plain, if set, takes the answers as the nodes of an OBDD, with sinks as the sign of its constants.
 	plain *column.Column
 	sinks ref
-	// universal, by level, marks variables to quantify, and leftovers counts the nodes that remain of them.
-	universal []bool
-	leftovers int
+	// quantifier, if set, removes variables on the way.
+	quantifier *quantifier
 }
 
 // A visit is a level that waits for the answers from below.
@@ -54,12 +53,22 @@ func (f *forest) newSweep(v int) *sweep {
 }
 
 // run returns the answers to a batch, which it frees. Only a sweep that quantifies takes requests with
-// more than two operands.
+// more than two operands, and only such a sweep may give up, and return nil.
 func (s *sweep) run(batch *column.Column) *column.Column {
 	s.nesting++
 	s.asked, s.links = s.New(), s.New()
 	s.down, s.up = ordered.NewQueue(s.Job, len(s.spine)+1), ordered.NewQueue(s.Job, len(s.spine)+1)
+	defer func() {
+		s.Free(s.asked, s.links)
+		s.down.Free()
+		s.up.Free()
+		s.nesting--
+	}()
 	for batch.Len() > 0 || !s.down.Empty() {
+		if !s.quantifier.affords(batch) {
+			s.Free(batch)
+			return nil
+		}
 		next := s.descend(batch)
 		s.Free(batch)
 		batch = next
@@ -73,10 +82,6 @@ func (s *sweep) run(batch *column.Column) *column.Column {
 	for _, v := range slices.Backward(s.visits) {
 		answers = s.ascend(v, answers)
 	}
-	s.Free(s.asked, s.links)
-	s.down.Free()
-	s.up.Free()
-	s.nesting--
 	return answers
 }
 
