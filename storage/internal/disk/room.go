@@ -17,8 +17,8 @@ var Free = free
 // NeedRoom returns an error if the file system that holds dir is known to have less free space.
 func NeedRoom(dir string, bytes int64) error {
 	if left, err := Free(dir); err == nil && left < bytes {
-		return fault.Store("the disk is full: %s needs %s free, and has %s; make room, or see `strata gc`",
-			dir, humanize.IBytes(uint64(bytes)), humanize.IBytes(uint64(max(left, 0))))
+		return fault.Store("the disk is full: %s has %s free, and the next write needs %s more; make room, or see `strata gc`",
+			dir, humanize.IBytes(uint64(max(left, 0))), humanize.IBytes(uint64(bytes-left)))
 	}
 	return nil
 }
