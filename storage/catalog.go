@@ -12,7 +12,7 @@ import (
 // Info describes a diagram, or the one below a node address.
 func (s *Store) Info(ctx context.Context, ref string) (info diagram.Info, err error) {
 	err = s.View(ctx, func(v *View) {
-		record, _, _ := v.find(ref)
+		record, _ := v.find(ref)
 		names, err := v.repo.Names()
 		v.Fail(err)
 		info = record.Info

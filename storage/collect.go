@@ -5,8 +5,6 @@ import (
 	"errors"
 	"io/fs"
 	"path/filepath"
-	"runtime"
-	"runtime/metrics"
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
@@ -142,23 +140,12 @@ func diskUse(dir string) (files int, bytes int64) {
 }
 
 // runner returns the means to go through the diagrams, one after another. It leaves some of the cache
-// to a second Badger. After a large diagram it collects the garbage, among which the next buffers
-// would find no room, so that the heap's address space stays near the budget.
+// to a second Badger.
 func (s *Store) runner(ctx context.Context) repo.Runner {
 	config := s.engine()
 	config.Memory -= min(config.Memory/2, 2*kv.Memory)
 	return func(algorithm func(*column.Job)) error {
-		before := allocated()
-		err := column.Run(ctx, config, algorithm)
-		if allocated()-before > uint64(s.options.Memory/8) {
-			runtime.GC()
-		}
-		return err
+		defer s.shed(allocated())
+		return column.Run(ctx, config, algorithm)
 	}
-}
-
-func allocated() uint64 {
-	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
-	metrics.Read(sample)
-	return sample[0].Value.Uint64()
 }

@@ -117,7 +117,7 @@ func (s *Store) recall(ctx context.Context, id string, recipe Recipe) (result Re
 func (s *Store) work(ctx context.Context, job *jobFiles, recipe Recipe, build func(*Work) *graph.Graph) (result Result, err error) {
 	config := s.engine()
 	config.Path, result.Resumed = job.path, job.hasCheckpoint()
-	untidy := false
+	untidy, before := false, allocated()
 	err = column.Run(ctx, config, func(j *column.Job) {
 		w := &Work{Job: j, Facts: map[string]string{}, VariableNames: recipe.VariableNames, store: s}
 		addressed := repo.Address(j, build(w))
@@ -143,6 +143,7 @@ func (s *Store) work(ctx context.Context, job *jobFiles, recipe Recipe, build fu
 		j.Fail(err)
 	})
 	if untidy { // now that the job's memory is free
+		s.shed(before)
 		s.tidy(ctx)
 	}
 	return result, err

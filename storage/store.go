@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"path/filepath"
+	"runtime"
+	"runtime/metrics"
 	"time"
 
 	"github.com/strata-dd/strata/storage/column"
@@ -105,4 +107,19 @@ func (s *Store) tidy(ctx context.Context) {
 func (s *Store) engine() column.Config {
 	o := s.options
 	return column.Config{Memory: o.Cache, Threads: o.Threads, Dir: s.dir, Interval: o.Checkpoint, Progress: o.Progress}
+}
+
+// allocated returns the bytes that the process has ever allocated.
+func allocated() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
+}
+
+// shed collects the garbage if much has been allocated since a call of allocated. Badger's large
+// buffers would find no room among it, and take the heap's address space far beyond the budget.
+func (s *Store) shed(since uint64) {
+	if allocated()-since > uint64(s.options.Memory/8) {
+		runtime.GC()
+	}
 }

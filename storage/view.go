@@ -33,16 +33,15 @@ func (s *Store) View(ctx context.Context, query func(*View)) error {
 	return err
 }
 
-// find returns the record for a reference or a node address, the name if the reference is one, and
-// the scope if it is an address.
-func (v *View) find(ref string) (record *repo.Record, name string, scope []int32) {
-	hash, name, err := v.store.resolve(v.repo, ref)
+// find returns the record for a reference or a node address, and the scope if it is an address.
+func (v *View) find(ref string) (record *repo.Record, scope []int32) {
+	hash, _, err := v.store.resolve(v.repo, ref)
 	address, notAddress := diagram.ParseAddress(ref)
 	if notAddress != nil || !errors.Is(err, ErrNotFound) {
 		v.Fail(err)
 		record, err = v.repo.Record(hash)
 		v.Fail(err)
-		return record, name, nil
+		return record, nil
 	}
 	place, found, err := v.repo.Locate(address)
 	if v.Fail(err); found {
@@ -51,13 +50,13 @@ func (v *View) find(ref string) (record *repo.Record, name string, scope []int32
 	if !found {
 		v.Fail(notFoundf("unknown hash or node address %s: no diagram in the store %s has it", ref, v.store.dir))
 	}
-	return record, "", scope
+	return record, scope
 }
 
 // Graph returns the diagram that a reference or a node address means. Its pages are read on demand,
 // and it must not be changed.
 func (v *View) Graph(ref string) (*graph.Graph, diagram.Info) {
-	record, _, scope := v.find(ref)
+	record, scope := v.find(ref)
 	v.Reserve(frameBytes(record.Frame), "the vtree or order")
 	g, _ := v.repo.Graph(v.Job, record)
 	g.Scope = scope

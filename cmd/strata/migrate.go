@@ -24,9 +24,10 @@ A store from a newer release is refused untouched.`,
 				return err
 			}
 			text := fmt.Sprintf("migrated from format %d to format %d", result.From, result.To)
-			if result.From == 0 {
+			switch result.From {
+			case 0:
 				text = "there is no store in " + a.storeDir() + " yet"
-			} else if result.From == result.To {
+			case result.To:
 				text = fmt.Sprintf("the store has format %d, which is up to date", result.To)
 			}
 			return a.answer(object{"from": result.From, "to": result.To}, text)

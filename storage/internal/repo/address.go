@@ -36,7 +36,7 @@ func Address(j *column.Job, g *graph.Graph) *Addressed {
 		a.Graph = g.With(fold.More[0])
 	}
 	a.root = merkle.Digest(j.Row(a.digests, g.Root))
-	a.Hash = g.Frame.Hash(a.root.Address())
+	a.Hash = g.Hash(a.root.Address())
 	return a
 }
 

@@ -53,7 +53,7 @@ func (r Repo) anyRecord(hash diagram.Hash) (*Record, error) {
 	if record.Info, err = head.info(hash); err == nil {
 		record.Frame, err = decodeFrame(&head, record.Structure)
 	}
-	if err == nil && record.Frame.Hash(record.Info.Root) != hash {
+	if err == nil && record.Frame.Hash(record.Root) != hash {
 		err = fault.Damaged("the record of %s does not have that hash", hash)
 	}
 	return record, err

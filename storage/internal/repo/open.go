@@ -95,7 +95,7 @@ func (r Repo) Graph(j *column.Job, record *Record) (g *graph.Graph, release func
 		return r.readLive(into, whole, pages[block-1], live)
 	})
 	if nodes.Len() != live.Len() {
-		j.Fail(fault.Damaged("the record of %s contradicts itself", record.Info.Hash))
+		j.Fail(fault.Damaged("the record of %s contradicts itself", record.Hash))
 	}
 	return graph.Traced(nodes, record.Trace, record.Frame, record.Traits), j.Reserve(live.Bytes(), "the diagram's set of nodes")
 }
@@ -167,8 +167,8 @@ func (r Repo) Below(j *column.Job, place uint64) (record *Record, scope []int32,
 	}
 	node, err := r.Node(place)
 	j.Fail(err)
-	record.Info.Root, record.Info.Census = node.Address, record.Trace.Census
-	record.Info.Hash = record.Frame.Hash(node.Address)
+	record.Root, record.Census = node.Address, record.Trace.Census
+	record.Hash = record.Frame.Hash(node.Address)
 	return record, scope, true
 }
 
