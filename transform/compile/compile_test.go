@@ -23,9 +23,15 @@ func TestCoreCorpusCounts(t *testing.T) {
 			continue
 		}
 		t.Run(row[0], func(t *testing.T) {
-			result := oracle.Must(compile.Formula(t.Context(), s, oracle.CorpusFormula(t, row[0]), compile.Options{}))
-			if got := oracle.Must(query.Count(t.Context(), s, result.Hash.String())); got.String() != row[4] {
-				t.Errorf("got %s models, want %s", got, row[4])
+			forms := []compile.Options{{}}
+			if len(row[3]) <= 3 {
+				forms = append(forms, compile.Options{OBDD: true})
+			}
+			for _, options := range forms {
+				result := oracle.Must(compile.Formula(t.Context(), s, oracle.CorpusFormula(t, row[0]), options))
+				if got := oracle.Must(query.Count(t.Context(), s, result.Hash.String())); got.String() != row[4] {
+					t.Errorf("with %+v, got %s models, want %s", options, got, row[4])
+				}
 			}
 		})
 	}

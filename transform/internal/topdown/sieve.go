@@ -86,9 +86,9 @@ func (c *compiler) sieveOf(b batch) *sieve {
 	return c.newSieve(b.facts, c.position(first), c.position(last+2))
 }
 
-// sieveBytes returns the memory that the sieves of all workers take.
+// sieveBytes returns the memory that the sieves of all benches take.
 func (c *compiler) sieveBytes() int64 {
-	return int64(c.Threads()) * int64(24*(len(c.literals)+len(c.implied.items))+128*len(c.fixed))
+	return int64(len(c.benches)) * int64(24*(len(c.literals)+len(c.implied.items))+128*len(c.fixed))
 }
 
 // worthSifting decides whether a batch is sifted, and notes in it when it was last asked. Either
@@ -131,15 +131,4 @@ func (c *compiler) probe(b batch) []uint64 {
 		}
 	}
 	return []uint64{0, uint64(s.solver.Ticks)}
-}
-
-// sifter returns a test for each worker's rows, which builds that worker's sieve when it is needed.
-func (c *compiler) sifter(b batch) (dead func(*column.Task) bool) {
-	sieves := make([]*sieve, c.Threads())
-	return func(t *column.Task) bool {
-		if sieves[t.Worker()] == nil {
-			sieves[t.Worker()] = c.sieveOf(b)
-		}
-		return c.Context().Err() == nil && sieves[t.Worker()].dead(t.Row(0))
-	}
 }

@@ -80,10 +80,11 @@ type surveyor struct {
 // A visit is a vtree node that waits for answers.
 type visit struct {
 	node   int
+	states int // in the sample
 	total  int64
 	batch  *sample  // at a join, until its left child has answered
 	primes []uint64 // at a join: by state, what the left child answered
-	asked  []int32  // by state: one request at a join, and two under a variable
+	asked  []int32  // by state: one request at a join, and two under a variable; nil if there was no room
 }
 
 // The requests that are not the number of a state.
@@ -101,7 +102,7 @@ func (s *surveyor) solve() (finished bool) {
 			if !s.admit(b) {
 				return false
 			}
-			v := visit{node: node, total: b.total}
+			v := visit{node: node, states: len(b.beams), total: b.total}
 			switch left := s.leftOf(node); {
 			case !s.vtree.IsLeaf(left):
 				v.batch, node = b, left
@@ -112,6 +113,9 @@ func (s *surveyor) solve() (finished bool) {
 			default:
 				v.asked, b = s.branch(b, left)
 				node = s.vtree.Right(node)
+			}
+			if v.batch == nil && 8*s.waiting > SurveyBytes/2 {
+				v.asked, s.waiting = nil, s.waiting-v.states
 			}
 			stack = append(stack, v)
 		}
@@ -149,123 +153,4 @@ func (s *surveyor) admit(b *sample) bool {
 	s.waiting += len(b.beams)
 	return (!full || overlap >= s.bounds.Overlap) && s.Work <= s.bounds.Work && s.States <= s.bounds.States &&
 		8*(s.waiting+3*len(b.beams)*(len(b.facts)/64)) <= SurveyBytes && s.ctx.Err() == nil
-}
-
-// fresh returns an empty sample, and readies s.seen for up to n states of it.
-func (s *surveyor) fresh(n int) *sample {
-	s.seen.reset(n)
-	if len(s.spare) == 0 {
-		return &sample{}
-	}
-	b := s.spare[len(s.spare)-1]
-	s.spare, b.beams = s.spare[:len(s.spare)-1], b.beams[:0]
-	b.states.Reset()
-	return b
-}
-
-// branch sets the variable of a leaf both ways, and returns the requests and their batch.
-func (s *surveyor) branch(b *sample, leaf int) (asked []int32, next *sample) {
-	asked, next = slices.Repeat([]int32{unfollowed}, 2*len(b.beams)), s.fresh(2*len(b.beams))
-	s.spare = append(s.spare, b)
-	x, p := s.position(leaf), s.propagator
-	if occurs := s.constrains(leaf, leaf); !occurs || s.fixed[x] != free {
-		for i, beams := range b.beams {
-			if beams != 0 {
-				request := next.add(&s.seen, b.states.Row(i), beams)
-				if asked[2*i], asked[2*i+1] = request, request; occurs {
-					asked[2*i+int(s.fixed[x]-fixedTrue)] = refuted
-				}
-			}
-		}
-		next.facts = b.facts
-		return asked, next
-	}
-	s.advance(x)
-	var from [lanes]int
-	for i := 0; i < len(b.beams); {
-		rows := p.rows[:0]
-		for ; i < len(b.beams) && len(rows) < lanes; i++ {
-			if b.beams[i] != 0 {
-				from[len(rows)], rows = i, append(rows, b.states.Row(i))
-			}
-		}
-		if len(rows) == 0 {
-			break
-		}
-		p.expand(rows, ^uint64(0)>>(lanes-len(rows)), b.facts, x, &s.numbering)
-		for value := range p.results {
-			r := &p.results[value]
-			for lane, k := range from[:len(rows)] {
-				if asked[2*k+value] = refuted; r.alive>>lane&1 != 0 {
-					asked[2*k+value] = next.add(&s.seen, r.state(lane), b.beams[k])
-				}
-			}
-		}
-	}
-	next.facts = s.numbering.finish()
-	return asked, next
-}
-
-// project sends the states to one side of a join, except those whose prime is known to be false.
-func (s *surveyor) project(b *sample, subtree int, primes []uint64) (asked []int32, next *sample) {
-	asked, next = make([]int32, len(b.beams)), s.fresh(len(b.beams))
-	p := s.projection(b.facts, s.vtree, subtree)
-	for i, beams := range b.beams {
-		switch {
-		case beams == 0:
-			asked[i] = unfollowed
-		case primes != nil && primes[i] == falseHash:
-			asked[i] = refuted
-		default:
-			s.buffer = p.apply(s.buffer, b.states.Row(i))
-			asked[i] = next.add(&s.seen, s.buffer, beams)
-		}
-	}
-	next.facts = p.facts
-	return asked, next
-}
-
-func answer(answers []uint64, request int32) uint64 {
-	switch request {
-	case refuted:
-		return falseHash
-	case unfollowed:
-		return unknownHash
-	}
-	return answers[request]
-}
-
-// reduce hashes the function of each state of a visit, and counts those that need a node there.
-// A state that was not followed is taken to have a function of its own.
-func (s *surveyor) reduce(v *visit, below []uint64) []uint64 {
-	answers := v.primes
-	if answers == nil {
-		answers = make([]uint64, len(v.asked)/2)
-	}
-	s.seen.reset(len(answers))
-	s.waiting -= len(answers)
-	followed := int64(0)
-	for i := range answers {
-		prime, low, high := uint64(unknownHash+v.node), uint64(falseHash), uint64(0)
-		if v.primes != nil {
-			prime, high = v.primes[i], answer(below, v.asked[i])
-		} else {
-			low, high = answer(below, v.asked[2*i]), answer(below, v.asked[2*i+1])
-		}
-		if high == unknownHash {
-			answers[i] = s.rng.Uint64()
-			continue
-		}
-		if followed++; low == high || prime == trueHash {
-			answers[i] = high
-			continue
-		}
-		if answers[i] = mix(mix(mix(prime, 0), low), high); max(low, high) > trueHash {
-			s.seen.number(answers[i])
-		}
-	}
-	if !s.vtree.IsLeaf(v.node) && followed > 0 {
-		s.Nodes[v.node/2] = v.total * int64(len(s.seen.hashes)) / followed
-	}
-	return answers
 }

@@ -54,11 +54,11 @@ type compiler struct {
 
 	nodes *column.Column
 	// asked has a row for each request that waits on the stack, with its requests to the right child.
-	asked       *column.Column
-	stack       []frame
-	propagators []*propagator // by worker
-	numbering   numbering
-	credit      int64 // the work that sieves may still do
+	asked     *column.Column
+	stack     []frame
+	benches   []bench
+	numbering numbering
+	credit    int64 // the work that sieves may still do
 }
 
 // A batch is the distinct requests for a vtree node.
@@ -85,9 +85,14 @@ type join struct {
 }
 
 func (c *compiler) compile(f *diagram.Formula, frame diagram.Frame) *graph.Graph {
-	defer c.Reserve(int64(len(f.Literals))*int64(24+16*c.Threads())+int64(f.Variables)*32, "the formula")()
+	occurring := min(f.Variables, len(f.Literals))
+	defer c.Reserve(int64(24*len(f.Literals)+4*f.Variables+96*occurring), "the formula")()
 	c.cnf = prepare(f, c.vtree)
-	c.nodes, c.asked, c.propagators = graph.NewNodes(c.Job), c.New(), make([]*propagator, c.Threads())
+	// A large formula in a small budget gets fewer benches than there are workers.
+	each := 8 * (int64(c.factCount()) + int64(c.literalCount()) + 1)
+	c.benches = make([]bench, max(1, min(int64(c.Threads()), c.Spare()/2/each)))
+	defer c.Reserve(each*int64(len(c.benches)), "the formula")()
+	c.nodes, c.asked = graph.NewNodes(c.Job), c.New()
 	c.numbering.bits, c.credit = make([]int32, c.factCount()), firstCredit
 	root := uint64(graph.False)
 	if f.DNF { // prepare gave the CNF of its negation

@@ -95,6 +95,22 @@ func TestKnownSizes(t *testing.T) {
 	}
 }
 
+func TestManyThreadsNeedNoMoreMemory(t *testing.T) {
+	f := oracle.Pairs(14)
+	for x := diagram.Lit(29); x < 20_000; x += 2 {
+		f.Add(x, x+1)
+	}
+	f.Variables = 20_000
+	err := column.Run(t.Context(), column.Config{Memory: 10 << 20, Threads: 64}, func(j *column.Job) {
+		if got, want := OBDD(j, f, diagram.NaturalOrder(f.Variables)).Census.Nodes(), int64(3<<14-3+20_000-28); got != want {
+			t.Errorf("got %d nodes, want %d", got, want)
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 func TestTranspose(t *testing.T) {
 	var s square
 	rng := oracle.Rand(1)
