@@ -160,22 +160,21 @@ func (w *Work) stored(hash diagram.Hash) bool {
 }
 
 // Load copies a stored diagram into the job, so that the job neither holds the store's lock while
-// it runs nor minds what becomes of the diagram.
+// it runs nor minds what becomes of the diagram. The graph must not be changed.
 func (w *Work) Load(hash diagram.Hash) *graph.Graph {
-	nodes := w.New()
+	pages := w.New()
 	w.Report("loading", 0, 0, 0)
 	loaded := column.Memo(w.Job, func() (loaded repo.Loaded) {
 		w.Fail(w.store.read(w.Context(), func(r repo.Repo) (err error) {
 			if _, _, err := w.store.resolve(r, hash.String()); err != nil {
 				return err
 			}
-			loaded = r.Load(w.Job, hash, nodes)
+			loaded = r.Load(w.Job, hash, pages)
 			return nil
 		}))
 		return loaded
-	}, nodes)
-	g, err := loaded.Graph(nodes)
-	w.Fail(err)
+	}, pages)
+	g := loaded.Graph(w.Job, hash, pages)
 	w.Reserve(frameBytes(g.Frame), "the vtree or order")
 	return g
 }

@@ -95,6 +95,13 @@ func (r *Reader) Close() {
 	r.frames, r.filled, r.bytes, r.copies = r.frames[:0], r.filled[:0], 0, r.copies[:0]
 }
 
+// Peek shows one row to a function. A [Source] may call it, on a column that no longer grows.
+func (c *Column) Peek(row int, use func(Row)) {
+	from := cursor{column: c, at: row}
+	defer from.close()
+	use(from.next())
+}
+
 // A cursor reads a column from front to back, and pins one block at a time.
 type cursor struct {
 	column    *Column

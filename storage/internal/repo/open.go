@@ -76,6 +76,15 @@ func (r Repo) traceAll(j *column.Job, roots *sweep.Set, top uint64, visit func(c
 // Graph returns a stored diagram as a graph whose blocks are its pages, read when they are needed.
 // It works for as long as the store is open; release gives back the memory of its set of places.
 func (r Repo) Graph(j *column.Job, record *Record) (g *graph.Graph, release func()) {
+	return pagedGraph(j, record, func(_ int, use pageUse, read func([]byte) error) (bool, error) {
+		return r.Get(numberKey(keyNodes, use.last), read)
+	})
+}
+
+// A pageSource shows read a diagram's page i, if it finds that.
+type pageSource func(i int, use pageUse, read func([]byte) error) (found bool, err error)
+
+func pagedGraph(j *column.Job, record *Record, source pageSource) (g *graph.Graph, release func()) {
 	pages, err := decodePages(record.Pages)
 	j.Fail(err)
 	rows, words := []int{2}, []int{2}
@@ -90,9 +99,20 @@ func (r Repo) Graph(j *column.Job, record *Record) (g *graph.Graph, release func
 			into.Add(graph.Label(diagram.True, 0))
 			return nil
 		}
-		whole := buffers.Get().(*column.Rows)
-		defer buffers.Put(whole)
-		return r.readLive(into, whole, pages[block-1], live)
+		use, whole := pages[block-1], into
+		if use.live < use.nodes {
+			whole = buffers.Get().(*column.Rows)
+			defer buffers.Put(whole)
+			whole.Reset()
+		}
+		found, err := source(block-1, use, func(value []byte) error { return page.Decode(whole, value, use.last) })
+		if err == nil && (!found || whole.Len() != use.nodes) {
+			err = fault.Damaged("the page that ends at place %d is missing", use.last)
+		}
+		if err != nil {
+			return err
+		}
+		return keepLive(into, whole, use, live)
 	})
 	if nodes.Len() != live.Len() {
 		j.Fail(fault.Damaged("the record of %s contradicts itself", record.Hash))
@@ -100,18 +120,8 @@ func (r Repo) Graph(j *column.Job, record *Record) (g *graph.Graph, release func
 	return graph.Traced(nodes, record.Trace, record.Frame, record.Traits), j.Reserve(live.Bytes(), "the diagram's set of nodes")
 }
 
-// readLive reads the live nodes of a page, with ranks for places.
-func (r Repo) readLive(into, whole *column.Rows, use pageUse, live *sweep.Set) error {
-	if whole.Reset(); use.live == use.nodes {
-		whole = into
-	}
-	found, err := r.Get(numberKey(keyNodes, use.last), func(value []byte) error { return page.Decode(whole, value, use.last) })
-	if err != nil {
-		return err
-	}
-	if !found || whole.Len() != use.nodes {
-		return fault.Damaged("the page that ends at place %d is missing", use.last)
-	}
+// keepLive leaves in `into` the live nodes of a whole page, which may be the same rows, with ranks for places.
+func keepLive(into, whole *column.Rows, use pageUse, live *sweep.Set) error {
 	for i := 0; whole != into && i < use.nodes; i++ {
 		if live.Has(use.last + 1 - uint64(use.nodes-i)) {
 			into.Add(whole.Row(i)...)
@@ -172,28 +182,3 @@ func (r Repo) Below(j *column.Job, place uint64) (record *Record, scope []int32,
 	return record, scope, true
 }
 
-// Loaded is what a job keeps of a diagram beside the copy of its nodes.
-type Loaded struct {
-	Head Head
-	Body Body
-}
-
-// Load appends the nodes of a stored diagram to an empty column.
-func (r Repo) Load(j *column.Job, hash diagram.Hash, into *column.Column) (l Loaded) {
-	record, err := r.Record(hash)
-	j.Fail(err)
-	_, err = r.load(hashKey(keyHead, hash), &l.Head)
-	j.Fail(err)
-	g, release := r.Graph(j, record)
-	defer release()
-	defer j.Free(g.Nodes)
-	j.Append(column.Over(column.Copy, g.Nodes), into)
-	l.Body = record.Body
-	return l
-}
-
-// Graph returns the graph on the copied nodes.
-func (l Loaded) Graph(nodes *column.Column) (*graph.Graph, error) {
-	frame, err := decodeFrame(&l.Head, l.Body.Structure)
-	return graph.Traced(nodes, l.Body.Trace, frame, l.Head.traits()), err
-}
