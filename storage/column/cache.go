@@ -165,6 +165,16 @@ func (c *cache) unpin(frames ...*frame) {
 	}
 }
 
+// pass is unpin for a clean frame that will not be wanted soon. Its memory is the next to be used.
+func (c *cache) pass(f *frame) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if f.pins == 1 && f.block != nil {
+		f.block.frame, f.block = nil, nil
+	}
+	c.release(f)
+}
+
 func (c *cache) release(f *frame) {
 	switch f.pins--; {
 	case f.pins > 0:

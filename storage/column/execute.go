@@ -2,9 +2,12 @@ package column
 
 import (
 	"fmt"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"sync"
+	"sync/atomic"
+	"time"
 )
 
 // execution is one step of a pass. The job's goroutine cuts the rows into tasks and commits them in
@@ -16,6 +19,7 @@ type execution struct {
 	outs    int
 	rate    int // output words per 16 rows in the last task, by which the next are cut
 	queue   chan *Task
+	ended   atomic.Bool
 	helpers sync.WaitGroup
 }
 
@@ -52,7 +56,12 @@ func (e *execution) parallel(workers []*worker, at int, commit func(*Task) bool)
 	e.queue = make(chan *Task, cap(window))
 	for _, w := range workers[1:] {
 		e.helpers.Go(func() {
-			for t := range e.queue {
+			for {
+				spin(func() bool { return len(e.queue) > 0 || e.ended.Load() })
+				t, open := <-e.queue
+				if !open {
+					return
+				}
 				t.done <- e.attempt(t, w)
 			}
 		})
@@ -93,6 +102,7 @@ func (e *execution) await(t *Task, w *worker) {
 		select {
 		case failure = <-t.done:
 		default:
+			spin(func() bool { return len(t.done)+len(e.queue) > 0 })
 			select {
 			case failure = <-t.done:
 			case other := <-e.queue:
@@ -104,6 +114,15 @@ func (e *execution) await(t *Task, w *worker) {
 			panic(failure)
 		}
 		return
+	}
+}
+
+// spin waits briefly for a condition. Tasks are so short that waking a sleeping thread would take much
+// of their time.
+func spin(ready func() bool) {
+	const patience = 200 * time.Microsecond
+	for start := time.Now(); !ready() && time.Since(start) < patience; {
+		runtime.Gosched()
 	}
 }
 
@@ -142,13 +161,21 @@ func (e *execution) attempt(t *Task, w *worker) (failure any) {
 	return nil
 }
 
+// shortColumn is the most blocks of an external column that a scan leaves in the cache. Fetching a block
+// again costs about as much as fresh memory for it does.
+const shortColumn = 64
+
 // work runs the kernel on one task.
 func (e *execution) work(t *Task, w *worker) {
 	t.reset(e.outs)
 	t.pass, t.worker, t.at, t.budget, t.in = e.Pass, w, t.lo-1, 8*e.cache.blockWords, t.in[:0]
 	defer func() {
-		for _, in := range t.in {
-			e.cache.unpin(in.frame)
+		for k, in := range t.in {
+			if e.In[k].source != nil && t.at+1-in.first == in.n && e.In[k].words > shortColumn*e.cache.blockWords {
+				e.cache.pass(in.frame)
+			} else {
+				e.cache.unpin(in.frame)
+			}
 		}
 	}()
 	for k := range e.inputs {
@@ -189,6 +216,7 @@ func (e *execution) hire(threads, rows int) []*worker {
 
 func (e *execution) dismiss(workers []*worker) {
 	if e.queue != nil {
+		e.ended.Store(true)
 		close(e.queue)
 		for range e.queue { // tasks that nobody will commit
 		}

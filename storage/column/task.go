@@ -39,6 +39,7 @@ type worker struct {
 	found  []Row
 	refs   []uint64
 	known  []uint64
+	run    [][2]uint64
 	tally  []int32 // by part or by block; all zero between tasks
 	counts []uint32
 	_      cacheLine
@@ -71,69 +72,6 @@ func (t *Task) Serial() bool { return t.pass.Serial }
 func (t *Task) Row(k int) Row {
 	in := &t.in[k]
 	return in.Row(t.at - in.first)
-}
-
-// refs returns the current row's references into Via.
-func (t *Task) refs() []uint64 {
-	if t.pass.Refs == nil {
-		return t.Row(0)[t.pass.Skip:]
-	}
-	t.worker.refs = t.pass.Refs(t, t.worker.refs[:0])
-	return t.worker.refs
-}
-
-// Found returns the rows of [Pass.Via] that the current row refers to. They, and the slice that holds
-// them, stay valid until the next call.
-func (t *Task) Found() []Row {
-	if t.pass.fetched {
-		return t.fetched()
-	}
-	w := t.worker
-	via := &w.via
-	via.Trim()
-	var refs []uint64
-	if t.pass.Refs == nil {
-		refs = t.Row(0)[t.pass.Skip:]
-	} else {
-		refs = t.refs()
-	}
-	if len(refs) > len(w.found) || len(refs) > len(w.known) {
-		w.found, w.known = make([]Row, 2*len(refs)), make([]uint64, 2*len(refs))
-	}
-	found := w.found[:len(refs)]
-	for i, ref := range refs {
-		row := int(ref & RowMask)
-		if ref&Known != 0 {
-			w.known[i] = ref &^ Known
-			found[i] = w.known[i : i+1]
-		} else if row >= via.end { // a serial pass reads what it has just written
-			found[i] = t.Out.Row(row - via.end)
-		} else if p := via.likely(row); uint(row-p.first) < uint(p.n) {
-			found[i] = p.Row(row - p.first)
-		} else {
-			found[i] = via.seek(row)
-		}
-	}
-	return found
-}
-
-func (t *Task) fetched() []Row {
-	w, n := t.worker, 0
-	for rest := t.Row(len(t.in) - 1); len(rest) > 0; n++ {
-		if n == len(w.found) {
-			w.found = append(w.found, make([]Row, n)...)
-		}
-		end := 1 + int(rest[0])
-		w.found[n], rest = rest[1:end], rest[end:]
-	}
-	return w.found[:n]
-}
-
-// Lookup returns any row of [Pass.Via], for a pass with Direct set. The row stays valid until the
-// next call of Lookup or Found.
-func (t *Task) Lookup(ref uint64) Row {
-	t.worker.via.Trim()
-	return t.worker.via.Row(ref)
 }
 
 func (t *Task) reset(outs int) {

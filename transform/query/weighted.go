@@ -51,8 +51,15 @@ func (w *weighting) floatSums(q *question, lanes []assignment) []Number {
 	}
 	root := q.g.Value(q.Job, graph.Fold{Phase: "weighing", Kernel: func(t *column.Task) {
 		for t.Next() {
-			node, children := t.Row(0), t.Found()
+			node := t.Row(0)
 			op, v := graph.Op(node), graph.Var(node)
+			if op == diagram.Decision && len(lanes) == 1 && lanes[0][v] == 0 {
+				if children := t.Alike(); len(children) > 0 {
+					semiring.Blend(t.Out.Block(len(children)/2, 2), children, odds[w.index[v]])
+					continue
+				}
+			}
+			children := t.Found()
 			for k, given := range lanes {
 				var p semiring.Float
 				switch {

@@ -13,6 +13,9 @@ func Punch(f *os.File, offset, length int64) {
 
 // StartWriting asks for a file's dirty pages to be written in the background, so that a later
 // sync finds little to do.
-func StartWriting(f *os.File) {
-	_ = unix.SyncFileRange(int(f.Fd()), 0, 0, unix.SYNC_FILE_RANGE_WRITE)
+func StartWriting(path string) {
+	if f, err := os.Open(path); err == nil {
+		defer f.Close()
+		_ = unix.SyncFileRange(int(f.Fd()), 0, 0, unix.SYNC_FILE_RANGE_WRITE)
+	}
 }

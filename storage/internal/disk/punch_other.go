@@ -8,4 +8,4 @@ import "os"
 func Punch(*os.File, int64, int64) {}
 
 // StartWriting does nothing here.
-func StartWriting(*os.File) {}
+func StartWriting(string) {}

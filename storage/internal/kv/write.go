@@ -3,6 +3,8 @@ package kv
 import (
 	"encoding/binary"
 	"errors"
+	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/dgraph-io/badger/v4"
@@ -16,10 +18,24 @@ const batchBytes = 1 << 20
 
 // batch gathers writes into transactions, and commits one in the background while the next fills.
 type batch struct {
-	txn     *badger.Txn
-	values  []byte
-	spare   []byte     // the values of the transaction in flight
-	landing chan error // nil if none is in flight
+	txn       *badger.Txn
+	values    []byte
+	spare     []byte     // the values of the transaction in flight
+	landing   chan error // nil if none is in flight
+	unhurried int        // bytes sent since the last call of hurry
+}
+
+const hurryBytes = 16 << 20
+
+// hurry sets the disk to work on the newest value log, so that the sync at its end finds little to do.
+func hurry(dir string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range slices.Backward(entries) {
+		if filepath.Ext(entry.Name()) == ".vlog" {
+			disk.StartWriting(filepath.Join(dir, entry.Name()))
+			return
+		}
+	}
 }
 
 // needRoom demands free space for so many bytes, and for Badger's own flushes. Badger writes through
@@ -91,7 +107,10 @@ func (db *DB) send() error {
 	if err := db.needRoom(2 * int64(len(b.values))); err != nil {
 		return err
 	}
-	db.dirty = true
+	if db.dirty, b.unhurried = true, b.unhurried+len(b.values); b.unhurried >= hurryBytes {
+		b.unhurried = 0
+		go hurry(db.path(""))
+	}
 	landing := make(chan error, 1)
 	b.txn.CommitWith(func(err error) { landing <- err })
 	b.txn, b.landing, b.values, b.spare = nil, landing, b.spare[:0], b.values

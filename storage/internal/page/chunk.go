@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"slices"
-	"sort"
 
 	"github.com/strata-dd/strata/storage/internal/fault"
 )
@@ -79,10 +78,16 @@ func (c *Chunk) Place(i int) uint64 { return c.places.at(i) }
 
 // Search returns the first entry from i on whose prefix is not below the given one, or Len.
 func (c *Chunk) Search(i int, prefix uint64) int {
-	for near := min(i+4, c.n); i < near; i++ {
-		if c.Prefix(i) >= prefix {
-			return i
+	step := 1
+	for ; i+step <= c.n && c.Prefix(i+step-1) < prefix; step *= 2 { // the next one sought is mostly near
+		i += step
+	}
+	for end := min(i+step-1, c.n); i < end; {
+		if middle := (i + end) / 2; c.Prefix(middle) < prefix {
+			i = middle + 1
+		} else {
+			end = middle
 		}
 	}
-	return i + sort.Search(c.n-i, func(k int) bool { return c.Prefix(i+k) >= prefix })
+	return i
 }

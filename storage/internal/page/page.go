@@ -154,32 +154,52 @@ func Decode(rows *column.Rows, data []byte, last uint64) error {
 
 // decodeRun fills words with nodes of one label and arity from a place on, and returns the bytes left.
 func decodeRun(words []uint64, data []byte, label, place uint64, arity int, previous *[2]uint64) ([]byte, bool) {
+	if arity == 2 {
+		words, data, place = decodeNear(words, data, label, place, previous)
+	}
 	at := 0
-	for ; len(words) > arity; words, place = words[1+arity:], place+1 {
+	for len(words) > arity {
 		words[0] = label
 		children := words[1 : 1+arity]
 		for i := range children {
-			if at >= len(data) {
+			code, n := binary.Uvarint(data[at:])
+			if children[i], previous[i&1] = follow(code, previous[i&1]); n <= 0 || children[i] >= place {
 				return nil, false
 			}
-			child := uint64(data[at])
-			if at++; child >= 0x80 {
-				value, n := binary.Uvarint(data[at-1:])
-				if child, at = value, at+n-1; n <= 0 {
-					return nil, false
-				}
-			}
-			if child > 1 {
-				child -= 2
-				child = previous[i&1] + (child>>1 ^ -(child & 1))
-				previous[i&1] = child
-			}
-			if children[i] = child; child >= place {
-				return nil, false
-			}
+			at += n
+		}
+		if words, place = words[1+arity:], place+1; arity == 2 {
+			words, data, place = decodeNear(words, data[at:], label, place, previous)
+			at = 0
 		}
 	}
 	return data[at:], true
+}
+
+// follow returns the child that a code stands for, and the child from which the next step is taken.
+func follow(code, previous uint64) (child, next uint64) {
+	child, next = code, previous
+	if moved := previous + ((code-2)>>1 ^ -(code & 1)); code > 1 {
+		child, next = moved, moved
+	}
+	return child, next
+}
+
+// decodeNear decodes nodes of two children for as long as they are sound and take a byte each.
+func decodeNear(words []uint64, data []byte, label, place uint64, previous *[2]uint64) ([]uint64, []byte, uint64) {
+	even, odd, n := previous[0], previous[1], 0
+	for end := min(len(words)/3, len(data)/2); n < end; n++ {
+		a, b := uint64(data[2*n]), uint64(data[2*n+1])
+		low, nextEven := follow(a, even)
+		high, nextOdd := follow(b, odd)
+		if (a|b)&0x80 != 0 || max(low, high) >= place+uint64(n) {
+			break
+		}
+		node := (*[3]uint64)(words[3*n:])
+		node[0], node[1], node[2], even, odd = label, low, high, nextEven, nextOdd
+	}
+	previous[0], previous[1] = even, odd
+	return words[3*n:], data[2*n:], place + uint64(n)
 }
 
 func wellFormed(label, arity uint64) bool {

@@ -42,6 +42,7 @@ func Address(j *column.Job, g *graph.Graph) *Addressed {
 
 type hasher struct {
 	batch    merkle.Batch
+	first    int // the row of the batch's first node
 	children []merkle.Digest
 	order    []int32
 	_        [64]byte
@@ -50,27 +51,42 @@ type hasher struct {
 func (h *hasher) hash(t *column.Task, reorder bool) {
 	flush := func() {
 		sums := h.batch.Flush()
-		rows, first := t.Out.Block(len(sums), 3), t.Index()+1-len(sums)
+		rows := t.Out.Block(len(sums), 3)
 		for i, sum := range sums {
-			rows[3*i], rows[3*i+1], rows[3*i+2] = sum[0], sum[1], uint64(first+i)
+			rows[3*i], rows[3*i+1], rows[3*i+2] = sum[0], sum[1], uint64(h.first+i)
+		}
+	}
+	add := func(row int, node column.Row) {
+		if h.batch.Len() == 0 {
+			h.first = row
+		}
+		if h.batch.Add(graph.Op(node), graph.Lit(node), h.children); h.batch.Len() == merkle.Lanes || t.Serial() {
+			flush()
 		}
 	}
 	for t.Next() {
-		node, found := t.Row(0), t.Found()
-		h.children = h.children[:0]
-		if op := graph.Op(node); op >= diagram.Or {
-			h.arrange(&t.More[0], node, found)
+		row, node := t.Index(), t.Row(0)
+		if !reorder && graph.Op(node) == diagram.Decision {
+			found := t.Alike()
+			for i := 0; i < len(found); i += 2 {
+				h.children = append(h.children[:0], found[i], found[i+1])
+				add(row+i/2, node)
+			}
+			if len(found) > 0 {
+				continue
+			}
+		}
+		if h.children = h.children[:0]; graph.Op(node) >= diagram.Or {
+			h.arrange(&t.More[0], node, t.Found())
 		} else {
-			for _, child := range found {
+			for _, child := range t.Found() {
 				h.children = append(h.children, merkle.Digest(child))
 			}
 			if reorder {
 				t.More[0].Add(node...)
 			}
 		}
-		if h.batch.Add(graph.Op(node), graph.Lit(node), h.children); h.batch.Len() == merkle.Lanes || t.Serial() {
-			flush()
-		}
+		add(row, node)
 	}
 	flush()
 }

@@ -181,4 +181,3 @@ func (r Repo) Below(j *column.Job, place uint64) (record *Record, scope []int32,
 	record.Hash = record.Frame.Hash(node.Address)
 	return record, scope, true
 }
-

@@ -80,6 +80,14 @@ func Dot(a, x, b, y Float) Float {
 	return a.Times(x).Plus(b.Times(y))
 }
 
+// Blend writes to dst the dot product of the weights with each pair of numbers in src.
+func Blend(dst []uint64, src [][2]uint64, weights [2]Float) {
+	for ; len(dst) >= 2 && len(src) >= 2; dst, src = dst[2:], src[2:] {
+		z := Dot(weights[0], FloatAt(src[0][:]), weights[1], FloatAt(src[1][:]))
+		dst[0], dst[1] = math.Float64bits(z.m), uint64(z.e)
+	}
+}
+
 // Frexp returns m and e such that x = m * 2^e.
 func (x Float) Frexp() (m float64, e int64) {
 	m, small := math.Frexp(x.m)
