@@ -63,9 +63,6 @@ func (j *Job) number(p Pass, ids *Column, d dictionary) {
 // load puts the dictionary in the table, and reports whether it fits.
 func (j *Job) load(d dictionary, rows int) bool {
 	t := &j.table
-	if j.sorter.bytes() > 64*int64(j.cache.blockWords) {
-		j.sorter = sorter{}
-	}
 	known := d.keys.Len() - d.from
 	if d.seeds != nil {
 		known += d.seeds.Len()

@@ -34,7 +34,7 @@ type Progress struct {
 	Scratch       int64 // bytes on disk
 }
 
-// A Job runs one algorithm. Apart from Fail, Failf and Fork, its methods serve one goroutine.
+// A Job runs one algorithm. Apart from Fail and Failf, its methods serve one goroutine.
 type Job struct {
 	ctx    context.Context
 	config Config
@@ -46,8 +46,8 @@ type Job struct {
 	depth          int // of steps within steps, which are not logged
 	journal
 
+	arena    arena
 	table    table
-	sorter   sorter
 	tasks    []*Task
 	workers  []*worker
 	progress Progress
@@ -72,6 +72,7 @@ func Run(ctx context.Context, config Config, algorithm func(*Job)) (err error) {
 	}
 	config.Threads = max(1, min(config.Threads, int(config.Memory>>22)+2))
 	j := &Job{ctx: ctx, config: config, cache: new(cache), work: min(config.Memory/3, 1<<30), columns: map[int]*Column{}}
+	j.arena.most, j.table.arena = int(j.work/8), &j.arena
 	j.cache.init(config.Memory-j.work, blockWords)
 	j.cache.scratch.open = j.openScratch
 	defer func() {
@@ -114,19 +115,6 @@ func (j *Job) openScratch() (*os.File, error) {
 		_ = os.Remove(file.Name()) // where an open file can be removed, a kill leaves nothing
 	}
 	return file, err
-}
-
-// Fork runs a side computation on one thread, in the same cache, outside the log. It may be called
-// from several goroutines within one Remember. All columns of the fork are freed when it ends.
-func (j *Job) Fork(algorithm func(*Job)) error {
-	fork := &Job{ctx: j.ctx, config: Config{Threads: 1}, cache: j.cache, columns: map[int]*Column{}}
-	fork.work = j.work / int64(j.Threads())
-	defer func() {
-		for _, c := range fork.columns {
-			fork.Free(c)
-		}
-	}()
-	return fork.protect(func() { algorithm(fork) })
 }
 
 func (j *Job) register(c *Column) {

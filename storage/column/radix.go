@@ -13,7 +13,13 @@ type sorter struct {
 	first, temp []uint64
 }
 
-func (s *sorter) bytes() int64 { return s.rows.bytes() + 8*int64(cap(s.first)+cap(s.temp)) }
+// newSorter lays out, in the arena, records of so many words in all, and so many words of rows.
+func (j *Job) newSorter(records, rows int) *sorter {
+	j.table = table{arena: &j.arena}
+	j.arena.fit(2*records + rows)
+	words := j.arena.words
+	return &sorter{Rows{words: words[2*records:][:0]}, words[:records], words[records : 2*records]}
+}
 
 // A record is what the sort moves: a whole row where all are short and alike, and otherwise a row's
 // first word and its number.
@@ -26,26 +32,23 @@ func records[T record](words []uint64) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(words))), len(words)/len(one))
 }
 
-// sortInMemory takes the memory of Distinct's table, and is short enough not to be interrupted.
+// sortInMemory is short enough not to be interrupted.
 func (j *Job) sortInMemory(out, c *Column) {
-	s := &j.sorter
-	if c.words > j.cache.blockWords {
-		j.table = table{}
-	}
-	if width := c.words / c.rows; width <= 4 && c.words == width*c.rows && j.loadRecords(c, width) {
-		sorts := [...]func(*Job, *Column, func(*Task, []uint64)){
+	if width := c.words / c.rows; width <= 4 && c.words == width*c.rows {
+		sorts := [...]func(*Job, *sorter, *Column, func(*Task, []uint64)){
 			1: sortRecords[[1]uint64], 2: sortRecords[[2]uint64], 3: sortRecords[[3]uint64], 4: sortRecords[[4]uint64],
 		}
-		sorts[width](j, out, nil)
-		return
+		if s := j.newSorter(c.words, 0); s.load(j, c, width) {
+			sorts[width](j, s, out, nil)
+			return
+		}
 	}
-	s.rows.Reset()
-	s.rows.words, s.first = roomFor(s.rows.words, c.words), roomFor(s.first, 2*c.rows)
+	s := j.newSorter(2*c.rows, c.words)
 	j.whole(Pass{In: []*Column{c}, To: c.rows, Kernel: Copy}, func(t *Task) { s.rows.extend(&t.Out, 0, t.Out.n) })
 	for i := range c.rows {
-		s.first = append(s.first, s.rows.Row(i)[0], uint64(i))
+		s.first[2*i], s.first[2*i+1] = s.rows.Row(i)[0], uint64(i)
 	}
-	sortRecords[[2]uint64](j, out, s.emitRows)
+	sortRecords[[2]uint64](j, s, out, s.emitRows)
 }
 
 // whole runs a pass to its end within one step.
@@ -55,10 +58,8 @@ func (j *Job) whole(p Pass, commit func(*Task)) {
 	}
 }
 
-// loadRecords copies a column to the sorter, and reports whether all its rows have the width.
-func (j *Job) loadRecords(c *Column, width int) bool {
-	s := &j.sorter
-	s.rows, s.first = Rows{}, roomFor(s.first, c.words)[:c.words]
+// load copies a column to the records, and reports whether all its rows have the width.
+func (s *sorter) load(j *Job, c *Column, width int) bool {
 	var uneven atomic.Bool
 	j.whole(Pass{In: []*Column{c}, To: c.rows, Kernel: func(t *Task) {
 		for i := t.lo; t.Next(); i++ {
@@ -92,10 +93,8 @@ func (s *sorter) emitRows(t *Task, sorted []uint64) {
 
 // sortRecords deals the sorter's records into coarse buckets by their first word, and sorts the buckets
 // in parallel. They go to emit or, if that is nil, straight to the output.
-func sortRecords[T record](j *Job, out *Column, emit func(*Task, []uint64)) {
+func sortRecords[T record](j *Job, s *sorter, out *Column, emit func(*Task, []uint64)) {
 	var one T
-	s := &j.sorter
-	s.temp = roomFor(s.temp, len(s.first))[:len(s.first)]
 	dealt := records[T](s.temp)
 	ends, _ := distribute(dealt, records[T](s.first), 0, len(dealt)/2048, []uint32{0})
 	j.whole(Pass{To: len(ends) - 1, grain: 1, Kernel: func(t *Task) {

@@ -7,6 +7,7 @@ import (
 
 // table is the hash table of Distinct: it numbers keys in the order of their arrival.
 type table struct {
+	arena *arena   // has the keys at its start and the slots at its end
 	slots []uint64 // the high half of a key's hash, then its number plus one; 0 is empty
 	shift int      // from a hash to its slot
 	keys  Rows
@@ -49,21 +50,17 @@ func hashKeys(t *Task) {
 
 // reset empties the table and sizes it for so many keys.
 func (t *table) reset(keys int) {
-	t.keys.Reset()
-	t.seeds = t.seeds[:0]
-	t.resize(slotsFor(keys))
+	size := slotsFor(keys)
+	t.arena.fit(size)
+	t.keys, t.seeds = Rows{words: t.arena.words[:0], starts: t.keys.starts[:0]}, t.seeds[:0]
+	t.placeSlots(size)
 }
 
 func slotsFor(keys int) int { return 1 << bits.Len(uint(keys+keys/2+1)) }
 
-func (t *table) resize(size int) {
-	if size > cap(t.slots) {
-		t.slots = make([]uint64, size)
-	} else {
-		t.slots = t.slots[:size]
-		clear(t.slots)
-	}
-	t.shift = 64 - bits.TrailingZeros(uint(size))
+func (t *table) placeSlots(size int) {
+	t.slots, t.shift = t.arena.words[len(t.arena.words)-size:], 64-bits.TrailingZeros(uint(size))
+	clear(t.slots)
 }
 
 // admit makes room for more keys, unless the table would then take more than limit bytes. An empty
@@ -71,31 +68,20 @@ func (t *table) resize(size int) {
 func (t *table) admit(keys, words int, limit int64) bool {
 	total, needed := t.keys.n+keys, t.keys.closed+words
 	size := max(len(t.slots), slotsFor(total))
-	// Half as much again for the slots and the keys covers the old copy while one of them grows.
-	if t.keys.n > 0 && (total >= 1<<30 || int64(12*size+12*needed+4*total+8*len(t.seeds)) > limit) {
+	room := needed + size + size/2 // the old slots need a place while the new ones are filled
+	if t.keys.n > 0 && (total >= 1<<30 || int64(8*room+8*len(t.keys.starts)+16*len(t.seeds)) > limit) {
 		return false
 	}
-	if needed > cap(t.keys.words) {
-		grown := make([]uint64, t.keys.closed, max(needed, min(2*needed, int(limit/12))))
-		copy(grown, t.keys.words)
-		t.keys.words = grown
-	}
-	if size > len(t.slots) {
-		t.grow(size)
-	}
-	return true
-}
-
-func (t *table) grow(size int) {
 	old := t.slots
-	if size <= cap(old) { // rebuild in place, from a copy in the unused part
-		old = old[:cap(old)][cap(old)-len(old):]
-		if len(old)+size > cap(t.slots) {
-			old = make([]uint64, len(old))
-		}
+	if t.arena.fit(room) {
+		t.keys.words = append(t.arena.words[:0], t.keys.words...)
+	} else if size > len(old) {
+		old = t.arena.words[len(t.arena.words)-size-len(old):][:len(old)]
 		copy(old, t.slots)
+	} else {
+		return true
 	}
-	t.resize(size)
+	t.placeSlots(size)
 	for _, slot := range old {
 		if slot == 0 {
 			continue
@@ -106,6 +92,7 @@ func (t *table) grow(size int) {
 		}
 		t.slots[i] = slot
 	}
+	return true
 }
 
 // prefetch starts the loads of the slots that these keys will probe.

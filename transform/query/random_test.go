@@ -315,9 +315,11 @@ func (c *trial) indexOf(model []diagram.Lit) (a int) {
 
 // attempt runs a query that may fail.
 func (c *trial) attempt(query func(q *question)) error {
-	return c.Fork(func(j *column.Job) {
+	d := oracle.Copy(c.g)
+	return column.Run(c.Context(), column.Config{Memory: oracle.Budget(c.round)}, func(j *column.Job) {
 		q := *c.question
-		q.Job = j
+		q.Job, q.g = j, graph.New(j, j.Of(d.Nodes...), d.Root, d.Frame, c.g.Traits)
+		q.g.Scope = c.g.Scope
 		query(&q)
 	})
 }
