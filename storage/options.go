@@ -57,4 +57,7 @@ func (o Options) withDefaults() (Options, error) {
 
 // HeapLimit returns the limit to pass to [runtime/debug.SetMemoryLimit] so that the private memory of
 // a process that does nothing else stays within o.Memory.
-func (o Options) HeapLimit() int64 { return o.Memory - o.Memory/8 - 8<<20 }
+func (o Options) HeapLimit() int64 {
+	// Under a small budget, the address space that the runtime sets aside weighs against `ulimit -d` too.
+	return min(o.Memory-o.Memory/8-8<<20, o.Memory-34<<20)
+}
