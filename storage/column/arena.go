@@ -22,12 +22,3 @@ func (a *arena) fit(words int) bool {
 	a.words = make([]uint64, size)
 	return true
 }
-
-// claimArena gives the arena of a small budget its full size once the job proves large, while the
-// heap still has room in one piece. It costs no memory until it is used. Nothing may be in the arena.
-func (j *Job) claimArena() {
-	const small = 256 << 20
-	if a := &j.arena; len(a.words) < a.most && j.work <= small && j.cache.load() > j.work/4 {
-		a.words, j.table = make([]uint64, a.most), table{arena: a}
-	}
-}

@@ -62,13 +62,6 @@ func (c *cache) quota() int64 {
 	return c.room() * 5 / 8
 }
 
-// load is what frames and reservations take.
-func (c *cache) load() int64 {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.used + c.other
-}
-
 func (c *cache) account(bytes int64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()

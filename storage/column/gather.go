@@ -16,7 +16,7 @@ func (j *Job) Gather(src, refs *Column) *Column {
 // partitions into a column that joins the inputs, and that the caller frees.
 func (j *Job) prefetch(p *Pass) *Column {
 	p.bound()
-	j.claimArena()
+	j.rebalance()
 	if p.Via == nil || p.Direct || p.From >= p.To {
 		return nil
 	}

@@ -2,12 +2,9 @@ package column
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"time"
-
-	"github.com/dustin/go-humanize"
 )
 
 // Config gives a job its means.
@@ -71,7 +68,7 @@ func Run(ctx context.Context, config Config, algorithm func(*Job)) (err error) {
 		blockWords *= 2
 	}
 	config.Threads = max(1, min(config.Threads, int(config.Memory>>22)+2))
-	j := &Job{ctx: ctx, config: config, cache: new(cache), work: min(config.Memory/3, 1<<30), columns: map[int]*Column{}}
+	j := &Job{ctx: ctx, config: config, cache: new(cache), work: workShare(config.Memory), columns: map[int]*Column{}}
 	j.arena.most, j.table.arena = int(j.work/8), &j.arena
 	j.cache.init(config.Memory-j.work, blockWords)
 	j.cache.scratch.open = j.openScratch
@@ -144,28 +141,6 @@ func (j *Job) Poll() {
 		check(context.Cause(j.ctx))
 	}
 	j.report(time.Now())
-}
-
-// ErrMemory is matched by the error of a job whose resident part outgrows the memory budget.
-var ErrMemory = errors.New("the memory budget is too small")
-
-// Spare returns the most that Reserve would grant now.
-func (j *Job) Spare() int64 {
-	j.cache.mu.Lock()
-	defer j.cache.mu.Unlock()
-	return max(0, j.cache.budget-j.cache.floor-j.cache.other)
-}
-
-// Reserve takes memory from the cache for something resident, until release is called. It fails the
-// job if too little would remain. Reservations under a megabyte always succeed.
-func (j *Job) Reserve(bytes int64, what string) (release func()) {
-	if bytes > 1<<20 && bytes > j.Spare() {
-		j.Failf("%w: %s needs %s, and %s are left; raise --memory", ErrMemory, what,
-			humanize.IBytes(uint64(bytes)), humanize.IBytes(uint64(j.Spare())))
-	}
-	j.cache.account(bytes)
-	j.cache.shrink(0)
-	return func() { j.cache.account(-bytes) }
 }
 
 // Report says what the algorithm is doing, for the progress display and the list of jobs.

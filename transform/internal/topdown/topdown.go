@@ -156,6 +156,10 @@ func (c *compiler) descend(b batch) (next batch, answers *column.Column) {
 		b.node = right
 		return b, nil
 	}
+	if !c.vtree.IsLeaf(left) && !c.constrains(c.vtree.Span(right)) {
+		b.node = left
+		return b, nil
+	}
 	c.Report("expanding", left/2+1, c.vtree.Variables(), c.asked.Len())
 	if !c.vtree.IsLeaf(left) {
 		p := c.projection(b.facts, c.vtree, left)

@@ -1,0 +1,31 @@
+package column
+
+import (
+	"errors"
+	"testing"
+)
+
+func TestWhatIsResidentKeepsTheBudget(t *testing.T) {
+	const memory = 48 << 20
+	for name, c := range map[string]struct {
+		algorithm func(*Job)
+		fits      bool
+	}{
+		"a reservation that draws on the arena": {func(j *Job) {
+			j.Reserve(j.Spare()+memory/8, "it")
+			if sorted := j.Sort(j.Of(Row{2}, Row{1})); j.Row(sorted, 0)[0] != 1 || j.work >= workShare(memory) {
+				t.Errorf("the arena keeps %d bytes", j.work)
+			}
+		}, true},
+		"a reservation of everything": {func(j *Job) { j.Reserve(memory, "it") }, false},
+		"columns without end": {func(j *Job) {
+			for range memory / columnOverhead * 2 {
+				j.Map(Pass{})
+			}
+		}, false},
+	} {
+		if err := Run(t.Context(), Config{Memory: memory}, c.algorithm); c.fits && err != nil || !c.fits && !errors.Is(err, ErrMemory) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
