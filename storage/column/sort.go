@@ -18,6 +18,7 @@ func (j *Job) sortInto(out, c *Column) {
 	if c.Len() == 0 {
 		return
 	}
+	j.rebalance()
 	sample := j.step(c.Len(), []*Column{out}, func() []uint64 {
 		// The rows, two arrays of entries, and at worst the rows again as one task's output.
 		need := int64(16*c.words + 36*c.rows)
