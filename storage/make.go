@@ -130,7 +130,7 @@ func (s *Store) work(ctx context.Context, job *jobFiles, recipe Recipe, build fu
 			addressed.Sort(j)
 		}
 		var err error
-		untidy, err = s.session(ctx, "publishing job "+job.id, func(r repo.Repo) error {
+		untidy, err = s.turn(ctx, "publishing job "+job.id, func(r repo.Repo) error {
 			result.Added = int64(r.Publish(j, repo.Publication{
 				Addressed: addressed, Job: job.id, Facts: w.Facts,
 				Label: repo.Label{Name: recipe.Name, Variables: w.VariableNames},

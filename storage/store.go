@@ -68,18 +68,18 @@ func (s *Store) read(ctx context.Context, use func(repo.Repo) error) error {
 	return use(repo.Repo{DB: db})
 }
 
-// write is session, and then the upkeep that the store needs now and then.
+// write is turn, and then the upkeep that the store needs now and then.
 func (s *Store) write(ctx context.Context, purpose string, use func(repo.Repo) error) error {
-	untidy, err := s.session(ctx, purpose, use)
+	untidy, err := s.turn(ctx, purpose, use)
 	if untidy {
 		s.tidy(ctx)
 	}
 	return err
 }
 
-// session calls use with the store open alone, and saves all that it wrote, or on an error nothing.
+// turn calls use with the store open alone, and saves all that it wrote, or on an error nothing.
 // Purpose completes "another process that is ...".
-func (s *Store) session(ctx context.Context, purpose string, use func(repo.Repo) error) (untidy bool, err error) {
+func (s *Store) turn(ctx context.Context, purpose string, use func(repo.Repo) error) (untidy bool, err error) {
 	if err := s.create(); err != nil {
 		return false, err
 	}

@@ -25,7 +25,7 @@ import (
 const (
 	// Memory is what Badger takes at most while it serves a job.
 	Memory = 24 << 20
-	// smallLog is the size of a value log, and so the largest value, in a session that is not bulk.
+	// smallLog is the size of a value log, and so the largest value, in a turn that is not bulk.
 	smallLog = 1 << 20
 )
 
@@ -93,7 +93,7 @@ func (db *DB) settings() badger.Options {
 	// Without these checks Badger's own parsing of a bad block or entry can leave a lock held.
 	o.ChecksumVerificationMode, o.VerifyValueChecksum = options.OnBlockRead, true
 	// The first write to a new log makes the kernel zero all of it that it would read ahead, so small
-	// sessions get small logs.
+	// turns get small logs.
 	o.NumMemtables, o.MemTableSize, o.ValueLogFileSize, o.ValueThreshold = 1, 512<<10, smallLog, 64<<10
 	if db.bulk {
 		o.MemTableSize, o.ValueLogFileSize, o.ValueThreshold = tableBytes, 256<<20, 1<<10
@@ -161,7 +161,7 @@ func (db *DB) Save() error {
 	return nil
 }
 
-// Sync is Save, after which the session goes on. No other goroutine may be using the store.
+// Sync is Save, after which the writer goes on. No other goroutine may be using the store.
 func (db *DB) Sync() error {
 	if err := db.Save(); err != nil || db.badger != nil {
 		return err
@@ -169,8 +169,8 @@ func (db *DB) Sync() error {
 	return db.start()
 }
 
-// Enlarge makes the session a bulk one, which sends its values to a value log. That is right for
-// megabytes; it leaves a file, so other sessions keep their values in the tree. It saves nothing.
+// Enlarge makes the turn a bulk one, which sends its values to a value log. That is right for
+// megabytes; it leaves a file, so other turns keep their values in the tree. It saves nothing.
 // No other goroutine may be using the store.
 func (db *DB) Enlarge() (err error) {
 	if db.bulk {

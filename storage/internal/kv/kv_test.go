@@ -21,7 +21,7 @@ func ok(t *testing.T, err error) {
 
 func key(i int) []byte { return fmt.Appendf(nil, "k%05d", i) }
 
-// put sets the keys from..to in one session, each to so many copies of a byte.
+// put sets the keys from..to in one turn, each to so many copies of a byte.
 func put(t *testing.T, o Options, from, to int, value byte, size int) {
 	t.Helper()
 	db, err := Write(t.Context(), o, "testing")
@@ -65,7 +65,7 @@ func TestOnlyWhatIsSavedLasts(t *testing.T) {
 	}
 }
 
-func TestHugeValueInASmallSession(t *testing.T) {
+func TestHugeValueInASmallTurn(t *testing.T) {
 	o := Options{Dir: t.TempDir()}
 	for _, want := range []string{"", "aa"} {
 		db, err := Write(t.Context(), o, "testing")
@@ -92,7 +92,7 @@ func TestFilesStayFew(t *testing.T) {
 		if _, bytes := v.levels(); bytes[1] > 0 {
 			deepest++
 		} else if len(entries) > 10 || sizeOf(v.path("MANIFEST")) > 100 {
-			t.Fatalf("after %d sessions the files are %v", i, entries)
+			t.Fatalf("after %d turns the files are %v", i, entries)
 		}
 	}
 	if got, err := values(t.Context(), o); len(got) != 240 || deepest == 0 {

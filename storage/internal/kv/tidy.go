@@ -7,7 +7,7 @@ import (
 	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
-// The tree has three levels. Each session adds a table to level 0; a few of those are merged into
+// The tree has three levels. Each turn adds a table to level 0; a few of those are merged into
 // level 1, and that into the bottom once it is an eighth of its size.
 const (
 	bottom      = 2

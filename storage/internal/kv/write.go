@@ -144,7 +144,7 @@ func (db *DB) Flush() error {
 // A Change sets a key, or deletes it if Value is nil.
 type Change struct{ Key, Value []byte }
 
-// Commit makes the last changes of a session. The Save that follows makes them count, all at once.
+// Commit makes the last changes of a turn. The Save that follows makes them count, all at once.
 func (db *DB) Commit(changes ...Change) (err error) {
 	for _, c := range changes {
 		if c.Value == nil {

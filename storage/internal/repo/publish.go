@@ -12,7 +12,7 @@ import (
 	"github.com/strata-dd/strata/storage/internal/sweep"
 )
 
-// A session gets a value log if it adds so many nodes, or merges runs of so many entries.
+// A turn gets a value log if it adds so many nodes, or merges runs of so many entries.
 const (
 	bulkNodes = 1 << 15
 	bulkRun   = 1 << 19
@@ -28,7 +28,7 @@ type Publication struct {
 
 // Publish writes the nodes that the store lacks, and returns how many. Pages and index chunks go
 // to keys that nothing refers to, so a checkpoint may save them early; the records that make them
-// count are saved all at once, with the session. These are the last steps of the job.
+// count are saved all at once, with the turn. These are the last steps of the job.
 func (r Repo) Publish(j *column.Job, p Publication) (added int) {
 	meta, err := r.Meta()
 	j.Fail(err)
