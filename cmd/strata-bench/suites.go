@@ -48,7 +48,7 @@ type sizes struct {
 var (
 	fullSizes = sizes{
 		grids: []int{18, 20, 22}, queens: []int{12, 13}, scale: []int{12, 14, 16, 18, 20, 22, 24},
-		small: 12, medium: 20, large: 22, huge: 26, pairs: 20, tree: 10,
+		small: 12, medium: 20, large: 22, huge: 27, pairs: 20, tree: 10,
 	}
 	smallSizes = sizes{
 		grids: []int{8, 10, 12}, queens: []int{6, 7}, scale: []int{6, 8, 10, 12, 14},
