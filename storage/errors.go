@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
@@ -14,6 +15,8 @@ var (
 	ErrDamaged = fault.ErrDamaged
 	// ErrNotFound is matched by the error for a reference, an address or a job that is not there.
 	ErrNotFound = errors.New("not found")
+	// ErrMemory is matched by the error of a call whose resident part outgrows [Options.Memory].
+	ErrMemory = column.ErrMemory
 )
 
 type notFound struct{ error }

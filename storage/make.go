@@ -73,7 +73,7 @@ func (s *Store) Make(ctx context.Context, recipe Recipe, build func(*Work) *grap
 		}
 	}
 	if stopped := ctx.Err() != nil && errors.Is(err, context.Cause(ctx)); stopped ||
-		errors.Is(err, column.ErrMemory) || errors.Is(err, ErrStore) && !errors.Is(err, fault.ErrSpoiled) {
+		errors.Is(err, ErrMemory) || errors.Is(err, ErrStore) && !errors.Is(err, fault.ErrSpoiled) {
 		return result, &StoppedError{job.id, err}
 	}
 	failpoint.Hit("job/finished")

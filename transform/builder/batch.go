@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/transform/internal/resident"
@@ -21,7 +22,7 @@ func (b *Builder) save(ctx context.Context, t *term) (err error) {
 		return b.memory.ExportRows(t.node, b.obdd(), add)
 	})
 	if errors.Is(err, resident.ErrFull) {
-		return fmt.Errorf("%w to move a diagram to disk; raise Options.Memory", column.ErrMemory)
+		return fmt.Errorf("%w to move a diagram to disk; raise Options.Memory", storage.ErrMemory)
 	}
 	return err
 }

@@ -9,7 +9,7 @@ import (
 	"weak"
 
 	"github.com/strata-dd/strata/diagram"
-	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/transform/internal/resident"
 )
 
@@ -36,7 +36,7 @@ type memory struct {
 func newMemory(vtree *diagram.Vtree, cache int64) (*memory, error) {
 	m, err := resident.New(vtree, resident.Limits{Bytes: max(cache/12*5, resident.MinLease/2)})
 	if errors.Is(err, resident.ErrFull) {
-		err = fmt.Errorf("%w for a builder of %d variables; raise Options.Memory", column.ErrMemory, vtree.Variables())
+		err = fmt.Errorf("%w for a builder of %d variables; raise Options.Memory", storage.ErrMemory, vtree.Variables())
 	}
 	if err != nil {
 		return nil, err

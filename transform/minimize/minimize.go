@@ -12,7 +12,6 @@ import (
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
-	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/resident"
 	"github.com/strata-dd/strata/transform/internal/task"
 )
@@ -52,7 +51,7 @@ var op = task.Define("minimize", build)
 // the reduced OBDD on a better order, as a resumable job. If it finds nothing smaller, the result is
 // the input. The result depends on the input and the effort alone.
 //
-// If the search does not fit the memory budget, the error matches [column.ErrMemory].
+// If the search does not fit the memory budget, the error matches [storage.ErrMemory].
 func Diagram(ctx context.Context, s *storage.Store, ref string, o Options) (storage.Result, error) {
 	if o.Effort < 0 || o.Effort > MaxEffort {
 		return storage.Result{}, fmt.Errorf("the effort is %d; give from 1 to %d", o.Effort, MaxEffort)
@@ -83,7 +82,7 @@ func admit(ref string, info diagram.Info, cache int64) error {
 
 func tooLarge(size, bytes int64) error {
 	return fmt.Errorf("%w: minimising holds the whole diagram in memory, and one of size %d needs more than the %s left for it; "+
-		"raise --memory to about %s, or compile again with a higher --effort", column.ErrMemory, size,
+		"raise --memory to about %s, or compile again with a higher --effort", storage.ErrMemory, size,
 		humanize.IBytes(uint64(bytes)), humanize.IBytes(uint64(max(storage.MinMemory+budgetPerElement*size, 6*bytes))))
 }
 
