@@ -35,11 +35,11 @@ branching program with dashed 0-edges; an NNF as a circuit. SVG and PNG need Gra
 				return err
 			}
 			options.Format = draw.Format(format)
-			return draw.Draw(a.ctx, s, w, ref, options)
+			return draw.Diagram(a.ctx, s, w, ref, options)
 		})
 	})
 	file.add(cmd)
 	cmd.Flags().BoolVar(&options.Vtree, "vtree", false, "draw the diagram's vtree")
-	cmd.Flags().Int64Var(&options.MaxSize, "max-size", draw.Readable, "refuse a diagram above this `size`: elements of an SDD, else edges")
+	cmd.Flags().Int64Var(&options.MaxSize, "max-size", draw.DefaultMaxSize, "refuse a diagram above this `size`: elements of an SDD, else edges")
 	return cmd
 }

@@ -54,7 +54,7 @@ func meets(report verify.Report, required []string) (passed bool, err error) {
 	for _, f := range report.Findings {
 		names = append(names, f.Property)
 	}
-	passed = report.Sound()
+	passed = report.OK()
 	for _, name := range required {
 		i := slices.Index(names, name)
 		if i < 0 {

@@ -12,8 +12,8 @@ import (
 
 // Limits on a formula, beside [diagram.MaxVariables].
 const (
-	MaxClauses  = 100_000_000
-	MaxLiterals = 500_000_000 // in all clauses together
+	maxClauses  = 100_000_000
+	maxLiterals = 500_000_000 // in all clauses together
 )
 
 // A File is all that a DIMACS file says.

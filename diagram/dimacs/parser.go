@@ -88,7 +88,7 @@ func (p *parser) header() {
 		p.Fail(`the header must begin "p cnf" or "p dnf", but its kind is %s`, text.Quote([]byte(kind)))
 	}
 	f.Variables = int(p.Count("variables", diagram.MaxVariables))
-	p.declared = int(p.Count("clauses", MaxClauses))
+	p.declared = int(p.Count("clauses", maxClauses))
 	switch {
 	case !p.AtNumber():
 	case projected:
@@ -130,8 +130,8 @@ func (p *parser) numbers() {
 			p.endClause()
 		case max(l, -l) > int64(f.Variables):
 			p.Fail("the literal %d is above the %d variables that the header declares; correct the header, since the model count depends on it", l, f.Variables)
-		case p.literals == MaxLiterals:
-			p.Fail("the formula has more than the limit of %d literals", MaxLiterals)
+		case p.literals == maxLiterals:
+			p.Fail("the formula has more than the limit of %d literals", maxLiterals)
 		default:
 			p.literals++
 			p.open = true
@@ -147,8 +147,8 @@ func (p *parser) keep(l diagram.Lit) {
 }
 
 func (p *parser) endClause() {
-	if p.clauses++; p.clauses > MaxClauses {
-		p.Fail("the formula has more than the limit of %d clauses", MaxClauses)
+	if p.clauses++; p.clauses > maxClauses {
+		p.Fail("the formula has more than the limit of %d clauses", maxClauses)
 	}
 	p.open = false
 	p.keep(0)

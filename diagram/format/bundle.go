@@ -105,7 +105,7 @@ func (b *bundleReader) next(record *diagram.Record) bool {
 	if record.Op == diagram.Decision {
 		n = 2
 	} else if record.Op > diagram.Decision {
-		n = b.number(MaxChildren)
+		n = b.number(maxChildren)
 	}
 	for i := uint64(0); i < n && b.s.Err() == nil; i++ {
 		child := b.number(math.MaxUint64)

@@ -63,7 +63,7 @@ func (r *Reader) c2dNode(record *diagram.Record) {
 		// The variable decided on is a claim, and not part of the function.
 		s.Int("the decision variable", -diagram.MaxVariables, diagram.MaxVariables)
 	}
-	r.children(record, s.Int("the number of children", 0, MaxChildren))
+	r.children(record, s.Int("the number of children", 0, maxChildren))
 	for _, child := range record.Children {
 		if child > record.ID {
 			s.Fail("node %d has the child %d, which is not defined before it", record.ID, child)

@@ -110,8 +110,8 @@ func (d *d4Reader) arc() {
 			return
 		case l.Var() > d.Frame.Variables:
 			s.Fail("the literal %d is above the %d variables given; correct --vars", l, d.Frame.Variables)
-		case len(d.literals) == MaxChildren-1:
-			s.Fail("the arc has more than the limit of %d literals", MaxChildren-1)
+		case len(d.literals) == maxChildren-1:
+			s.Fail("the arc has more than the limit of %d literals", maxChildren-1)
 		default:
 			d.literals = append(d.literals, l)
 		}

@@ -41,8 +41,8 @@ func (f Format) FileID(id uint64) (fileID int64, ok bool) {
 	return int64(id), true
 }
 
-// MaxChildren is the most children that a record may have, since a record is held in memory.
-const MaxChildren = 1 << 26
+// maxChildren is the most children that a record may have, since a record is held in memory.
+const maxChildren = 1 << 26
 
 // maxID is the largest id in a file. The formats whose ids get tag bits allow a quarter of it.
 const maxID = math.MaxInt64 - 1

@@ -144,8 +144,8 @@ func (r *Reader) addChild(record *diagram.Record, child uint64) {
 	switch {
 	case child == record.ID:
 		r.s.Fail("the node is its own child, which makes a cycle")
-	case len(record.Children) == MaxChildren:
-		r.s.Fail("the node has more than the limit of %d children", MaxChildren)
+	case len(record.Children) == maxChildren:
+		r.s.Fail("the node has more than the limit of %d children", maxChildren)
 	default:
 		record.Children = append(record.Children, child)
 	}

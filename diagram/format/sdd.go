@@ -61,7 +61,7 @@ func (r *Reader) sddNode(record *diagram.Record) {
 			return
 		}
 		record.Op, record.Label = diagram.Partition, diagram.Lit(vtree.Split(int(node)))
-		r.children(record, 2*s.Int("the number of elements", 1, MaxChildren/2))
+		r.children(record, 2*s.Int("the number of elements", 1, maxChildren/2))
 	}
 }
 

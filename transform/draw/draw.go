@@ -28,8 +28,8 @@ const (
 
 // Values for [Options.MaxSize].
 const (
-	Readable  = 1000 // the default
-	Unlimited = math.MaxInt64
+	DefaultMaxSize = 1000 // about the most that is readable
+	Unlimited      = math.MaxInt64
 )
 
 // Options say what to draw. The zero value gives the DOT of a diagram of readable size.
@@ -41,9 +41,9 @@ type Options struct {
 	MaxSize int64
 }
 
-// Draw writes a picture of a stored diagram, or of the one below a node address. Variables are shown
+// Diagram writes a picture of a stored diagram, or of the one below a node address. Variables are shown
 // by their names, or else as x1, x2, ...
-func Draw(ctx context.Context, s *storage.Store, w io.Writer, ref string, o Options) error {
+func Diagram(ctx context.Context, s *storage.Store, w io.Writer, ref string, o Options) error {
 	switch o.Format {
 	case "", DOT:
 		return o.writeDOT(ctx, s, w, ref)
@@ -66,7 +66,7 @@ func (o Options) writeDOT(ctx context.Context, s *storage.Store, w io.Writer, re
 		} else if o.Vtree {
 			what, size = "the vtree of "+ref, 2*int64(g.Vtree.Variables()-1)
 		}
-		if limit := cmp.Or(o.MaxSize, Readable); size > limit {
+		if limit := cmp.Or(o.MaxSize, DefaultMaxSize); size > limit {
 			v.Failf("%s has size %d, and a picture above size %d is hard to read; draw a part by the address of its node (see `strata node`), or raise --max-size",
 				what, size, limit)
 		}

@@ -20,7 +20,7 @@ import (
 func drawn(t *testing.T, s *storage.Store, ref string, o draw.Options) string {
 	t.Helper()
 	var picture strings.Builder
-	if err := draw.Draw(t.Context(), s, &picture, ref, o); err != nil {
+	if err := draw.Diagram(t.Context(), s, &picture, ref, o); err != nil {
 		t.Fatal(err)
 	}
 	return picture.String()
@@ -72,7 +72,7 @@ func TestNamesStayText(t *testing.T) {
 	}
 }
 
-func ExampleDraw() {
+func ExampleDiagram() {
 	dir, _ := os.MkdirTemp("", "strata")
 	defer os.RemoveAll(dir)
 	ctx := context.Background()
@@ -84,7 +84,7 @@ func ExampleDraw() {
 	if _, err := compile.Formula(ctx, store, rain, compile.Options{OBDD: true, Name: "weather"}); err != nil {
 		log.Fatal(err)
 	}
-	if err := draw.Draw(ctx, store, os.Stdout, "weather", draw.Options{}); err != nil {
+	if err := draw.Diagram(ctx, store, os.Stdout, "weather", draw.Options{}); err != nil {
 		log.Fatal(err)
 	}
 	// Output:
@@ -105,7 +105,7 @@ func TestGraphvizIsAskedFor(t *testing.T) {
 	s := oracle.Store(t, oracle.Ample)
 	oracle.Must(compile.Formula(t.Context(), s, oracle.Grid(2), compile.Options{Name: "f"}))
 	t.Setenv("PATH", t.TempDir())
-	if err := draw.Draw(t.Context(), s, new(strings.Builder), "f", draw.Options{Format: draw.PNG}); err == nil || !strings.Contains(err.Error(), "needs Graphviz") {
+	if err := draw.Diagram(t.Context(), s, new(strings.Builder), "f", draw.Options{Format: draw.PNG}); err == nil || !strings.Contains(err.Error(), "needs Graphviz") {
 		t.Errorf("got %v", err)
 	}
 }

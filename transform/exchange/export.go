@@ -43,7 +43,7 @@ func Export(ctx context.Context, s *storage.Store, w io.Writer, f Format, refs .
 	case len(refs) > 1 && f != DDDMP:
 		return fmt.Errorf("the %s format holds one diagram; only dddmp holds several", f)
 	case f == DOT:
-		return draw.Draw(ctx, s, w, refs[0], draw.Options{MaxSize: draw.Unlimited})
+		return draw.Diagram(ctx, s, w, refs[0], draw.Options{MaxSize: draw.Unlimited})
 	}
 	return s.View(ctx, func(v *storage.View) { write(&exporter{View: v, out: w, refs: refs, subject: subjectOf(v, refs[0])}) })
 }

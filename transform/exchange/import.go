@@ -37,6 +37,12 @@ type ImportOptions struct {
 }
 
 // params describe a file, and what its header says.
+// The keys of [storage.Result.Facts]. Each is absent where it does not apply.
+const (
+	FactRoot = "root" // the name or number of a DDDMP root
+	FactName = "name" // the name given to the diagram
+)
+
 type params struct {
 	Source    *source
 	Format    format.Format
@@ -54,9 +60,8 @@ var op = task.Define("import", build)
 // checks the premises of the file's kind, and refuses a faulty file with a [diagram.InputError].
 //
 // There is one result, except for a DDDMP file with several roots: each root is a resumable job,
-// identified by the file's content, and an error comes with the results so far. The facts are "root",
-// the name or number of a DDDMP root, and "name", the name given to the diagram. Warnings go to
-// [storage.Options.Notify].
+// identified by the file's content, and an error comes with the results so far. The facts are
+// [FactRoot] and [FactName]. Warnings go to [storage.Options.Notify].
 func Import(ctx context.Context, s *storage.Store, path string, o ImportOptions) ([]storage.Result, error) {
 	from, err := openSource(ctx, s, path)
 	if err != nil {
@@ -96,7 +101,7 @@ func (o ImportOptions) run(ctx context.Context, s *storage.Store, from *source) 
 			warn(s, strings.Split(warnings, "\n")...)
 			warned = warnings
 		}
-		result.Facts = map[string]string{"root": job.rootName, "name": job.Name}
+		result.Facts = map[string]string{FactRoot: job.rootName, FactName: job.Name}
 		maps.DeleteFunc(result.Facts, func(_, value string) bool { return value == "" })
 		results = append(results, result)
 	}

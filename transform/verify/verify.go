@@ -36,8 +36,8 @@ type Report struct {
 	ErrorExponent int
 }
 
-// Sound reports whether no claimed property fails.
-func (r Report) Sound() bool {
+// OK reports whether no claimed property fails.
+func (r Report) OK() bool {
 	for _, f := range r.Findings {
 		if f.Claimed && f.Decided && !f.Holds {
 			return false
@@ -68,7 +68,7 @@ func Structure(ctx context.Context, s *storage.Store, ref string) (r Report, err
 		proved, known := found.Traits(g.Family), &r.Info.Traits
 		known.Decomposable, known.Deterministic = known.Decomposable || proved.Decomposable, known.Deterministic || proved.Deterministic
 		known.Decision, known.Canonical = known.Decision || proved.Decision, known.Canonical || proved.Canonical
-		if r.Sound() && g.Scope == nil && *known != info.Traits {
+		if r.OK() && g.Scope == nil && *known != info.Traits {
 			v.Learn(info.Hash, *known)
 		}
 	})

@@ -50,7 +50,7 @@ func TestComparisonsAgainstTruthTables(t *testing.T) {
 			refs, tables = append(refs, load(t, s, termsOf(table, true)), load(t, s, termsOf(weaker, false))), append(tables, table, weaker)
 		}
 		for i, a := range refs {
-			if report := oracle.Must(verify.Structure(t.Context(), s, a)); !report.Sound() {
+			if report := oracle.Must(verify.Structure(t.Context(), s, a)); !report.OK() {
 				t.Errorf("round %d: %+v", round, report)
 			}
 			for k, b := range refs {
