@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/transform/convert"
 )
@@ -43,11 +45,11 @@ structure, and --to can be left out. With --like it also gains any further varia
 			if options.Vtree, options.Order, err = structure.resolve(a, s, info.Variables, false); err != nil {
 				return err
 			}
-		}
-		if options.To == "" && structure.vtree == "auto" {
-			options.To = convert.SDD
-		} else if options.To == "" && structure.order == "auto" {
-			options.To = convert.OBDD
+			if structure.vtree == "auto" {
+				chooseStructure(&options, info, convert.SDD)
+			} else if structure.order == "auto" {
+				chooseStructure(&options, info, convert.OBDD)
+			}
 		}
 		result, err := convert.Diagram(a.ctx, s, args[0], options)
 		if err != nil {
@@ -66,6 +68,19 @@ structure, and --to can be left out. With --like it also gains any further varia
 	structure.add(a, cmd)
 	nameFlag(cmd, &options.Name)
 	return cmd
+}
+
+// chooseStructure settles what "auto" means for a diagram: its own vtree or order, or else the natural
+// order. From a vtree to an order, Simulation 2 chooses better than the leaves do.
+func chooseStructure(o *convert.Options, info diagram.Info, kind convert.Kind) {
+	o.To = cmp.Or(o.To, kind)
+	switch {
+	case o.Complement != "": // Simulation 1 makes its own vtree
+	case info.Vtree == nil && info.Order == nil:
+		o.Order = diagram.NaturalOrder(info.Variables)
+	case info.Vtree == nil || o.To == convert.SDD:
+		o.Like = info.Hash.String()
+	}
 }
 
 func describeConversion(facts map[string]string) string {
