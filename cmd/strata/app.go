@@ -114,7 +114,7 @@ func (a *app) run(body func(s *storage.Store, args []string) error) func(*cobra.
 		if err != nil {
 			return err
 		}
-		return body(s, args)
+		return explainUnknown(body(s, args), args)
 	}
 }
 

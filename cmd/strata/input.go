@@ -6,6 +6,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strconv"
+	"strings"
 
 	"github.com/strata-dd/strata/diagram/dimacs"
 	"github.com/strata-dd/strata/storage"
@@ -62,6 +64,24 @@ func (a *app) formulaArg(s *storage.Store, arg string) (*dimacs.File, error) {
 func (a *app) compileSubject(s *storage.Store, formula *dimacs.File) (ref string, err error) {
 	result, err := compile.Formula(a.ctx, s, &formula.Formula, compile.Options{})
 	return result.Hash.String(), err
+}
+
+// explainUnknown adds advice to the error for an unknown reference, if that argument is a file or is
+// spelled like one.
+func explainUnknown(err error, args []string) error {
+	if !errors.Is(err, storage.ErrNotFound) {
+		return err
+	}
+	for _, arg := range args {
+		switch {
+		case !strings.Contains(err.Error(), strconv.Quote(arg)):
+		case isFile(arg):
+			return fmt.Errorf("%w\nThis command takes no file. Compile or import %s first, and give the hash that this prints", err, arg)
+		case strings.ContainsAny(arg, `./\`):
+			return fmt.Errorf("%w\nThere is no file %s either", err, arg)
+		}
+	}
+	return err
 }
 
 func isFile(path string) bool {

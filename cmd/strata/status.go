@@ -21,8 +21,11 @@ type status struct {
 	started  time.Time
 
 	mu    sync.Mutex
-	width int // of the line now shown
+	width int // of the widest text on the line since it was last cleared
 }
+
+// echoWidth is the room kept after the line for the "^C" that a terminal echoes, which is cleared too.
+const echoWidth = len("^C")
 
 func newStatus() *status {
 	return &status{terminal: term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb", started: time.Now()}
@@ -35,13 +38,13 @@ func (s *status) show(p storage.Progress) {
 	}
 	line := fmt.Sprintf("%s %s, %s memory, %s disk", elapsed.Round(time.Second), describeProgress(p),
 		humanize.IBytes(heldMemory()), humanize.IBytes(uint64(p.Scratch)))
-	if columns, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && columns > 1 && len(line) >= columns {
-		line = line[:columns-1]
-	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	fmt.Fprintf(os.Stderr, "\r%-*s", s.width, line)
-	s.width = len(line)
+	s.width = max(s.width, len(line))
+	if columns, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && columns > echoWidth+1 {
+		s.width = min(s.width, columns-echoWidth-1) // a line that wraps cannot be overwritten
+	}
+	fmt.Fprintf(os.Stderr, "\r%-*.*s", s.width, s.width, line)
 }
 
 func describeProgress(p storage.Progress) string {
@@ -65,7 +68,7 @@ func (s *status) clear() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.width > 0 {
-		fmt.Fprintf(os.Stderr, "\r%s\r", strings.Repeat(" ", s.width))
+		fmt.Fprintf(os.Stderr, "\r%s\r", strings.Repeat(" ", s.width+echoWidth))
 		s.width = 0
 	}
 }
