@@ -4,6 +4,7 @@ import (
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/ordered"
 )
 
 // A layout is nodes in a new order, in which only rows 0 and 1 are referred to as constants.
@@ -16,7 +17,7 @@ func (l layout) row(j *column.Job, old uint64) uint64 { return j.Row(l.places, o
 
 // byLevel sorts nodes by their levels, which it frees, and within a level keeps their order.
 func byLevel(j *column.Job, nodes, levels *column.Column) layout {
-	sorted := sortedBy(j, column.Over(func(t *column.Task) {
+	sorted := ordered.Sorted(j, column.Over(func(t *column.Task) {
 		for t.Next() {
 			t.Out.Put(t.Row(1)[0]<<column.RowBits | uint64(t.Index()))
 			t.Out.Add(t.Row(0)...)
@@ -29,7 +30,7 @@ func byLevel(j *column.Job, nodes, levels *column.Column) layout {
 
 // renumber lays out nodes that stand in their new order, each after a word with its old row.
 func renumber(j *column.Job, moved *column.Column) layout {
-	places := sortedBy(j, column.Over(func(t *column.Task) {
+	places := ordered.Sorted(j, column.Over(func(t *column.Task) {
 		for t.Next() {
 			place := uint64(t.Index())
 			if op := graph.Op(t.Row(0)[1:]); op <= diagram.True {
@@ -38,23 +39,7 @@ func renumber(j *column.Job, moved *column.Column) layout {
 			t.Out.Add(t.Row(0)[0]&column.RowMask, place)
 		}
 	}, moved))
-	nodes := j.Map(column.Pass{In: []*column.Column{moved}, Via: places, Skip: 2, Kernel: func(t *column.Task) {
-		for t.Next() {
-			t.Out.Put(t.Row(0)[1])
-			for _, child := range t.Found() {
-				t.Out.Put(child[1])
-			}
-			t.Out.End()
-		}
-	}})
-	return layout{nodes, places}
-}
-
-// sortedBy returns the rows that a pass writes, sorted.
-func sortedBy(j *column.Job, p column.Pass) *column.Column {
-	rows := j.Map(p)
-	defer j.Free(rows)
-	return j.Sort(rows)
+	return layout{ordered.Renumber(j, moved, 2, places), places}
 }
 
 // total adds up a number for each node.

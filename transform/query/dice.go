@@ -4,15 +4,9 @@ import (
 	"encoding/binary"
 	"math"
 	"math/big"
-)
 
-// derive returns number i of the random stream of a key, by SplitMix64. It serves as a key in turn.
-func derive(key uint64, i int) uint64 {
-	x := key + uint64(i+1)*0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
+	"github.com/strata-dd/strata/transform/internal/splitmix"
+)
 
 // Dice compare random real numbers in 0..1 with thresholds. The number of a key has that key's stream
 // for its digits.
@@ -37,7 +31,7 @@ func (d *dice) passed(key uint64, thresholds []uint64) int {
 
 func (d *dice) above(key uint64, threshold []uint64) bool {
 	for i, limit := range threshold {
-		if digit := derive(key, i); max(digit, limit)-min(digit, limit) > d.slack {
+		if digit := splitmix.At(key, i); max(digit, limit)-min(digit, limit) > d.slack {
 			return digit > limit
 		}
 	}

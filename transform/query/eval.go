@@ -9,6 +9,7 @@ import (
 	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/splitmix"
 	"github.com/strata-dd/strata/transform/query/internal/term"
 )
 
@@ -149,7 +150,7 @@ func (q *question) decideByCompiling(cases [][]diagram.Lit) []outcome {
 	for k := range completions {
 		for v := range q.variables() {
 			l := diagram.Lit(v)
-			if given[v] < 0 || given[v] == 0 && derive(uint64(v), k)&1 == 0 {
+			if given[v] < 0 || given[v] == 0 && splitmix.At(uint64(v), k)&1 == 0 {
 				l = -l
 			}
 			completions[k] = append(completions[k], l)

@@ -10,6 +10,7 @@ import (
 	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/splitmix"
 	"github.com/strata-dd/strata/transform/query/internal/semiring"
 	"github.com/strata-dd/strata/transform/query/internal/smooth"
 	"github.com/strata-dd/strata/transform/query/internal/term"
@@ -76,13 +77,13 @@ func (s *sampler) run(n int, yield func([]diagram.Lit) bool) {
 // draw makes a batch of samples, and reports whether all its choices were beyond doubt.
 func (s *sampler) draw(first, n int) bool {
 	s.doubt = false
-	key := func(i int) uint64 { return derive(derive(s.seed, 0), first+i) }
-	s.walk(n, func(i int) uint64 { return derive(key(i), 0) })
+	key := func(i int) uint64 { return splitmix.At(splitmix.At(s.seed, 0), first+i) }
+	s.walk(n, func(i int) uint64 { return splitmix.At(key(i), 0) })
 	for i := range n {
 		model, key := s.model(i), key(i)
 		for v := range s.q.variables() {
 			if model[v] == 0 {
-				model[v] = int8(2*s.passed(derive(key, v), s.free[int(s.w.index[v])*s.words:][:s.words]) - 1)
+				model[v] = int8(2*s.passed(splitmix.At(key, v), s.free[int(s.w.index[v])*s.words:][:s.words]) - 1)
 			}
 		}
 	}
@@ -92,9 +93,9 @@ func (s *sampler) draw(first, n int) bool {
 
 // choose gives each child a key that follows from its way down, and so not from any row number.
 func (s *sampler) choose(node, thresholds column.Row, key uint64, keys []uint64) (term.Term, []uint64) {
-	t := term.At(node, s.passed(derive(key, 0), thresholds[:(term.Count(node)-1)*s.words]))
+	t := term.At(node, s.passed(splitmix.At(key, 0), thresholds[:(term.Count(node)-1)*s.words]))
 	for i := range t.To - t.From {
-		keys = append(keys, derive(key, 1+i))
+		keys = append(keys, splitmix.At(key, 1+i))
 	}
 	return t, keys
 }

@@ -50,41 +50,21 @@ func ByLevel(j *column.Job, nodes, roots *column.Column, rank func(node column.R
 	if levels, sorted := findLevels(j, nodes, rankOf); sorted {
 		return Program{nodes, levels, roots, true}
 	}
-	sorted := sortRows(j, column.Over(func(t *column.Task) {
+	sorted := Sorted(j, column.Over(func(t *column.Task) {
 		for t.Next() {
 			t.Out.Put((sinkRank-rankOf(t.Row(0)))<<column.RowBits | uint64(t.Index()))
 			t.Out.Add(t.Row(0)...)
 		}
 	}, nodes))
-	moved := sortRows(j, column.Over(func(t *column.Task) {
+	moved := Sorted(j, column.Over(func(t *column.Task) {
 		for t.Next() {
 			t.Out.Add(t.Row(0)[0]&column.RowMask, uint64(t.Index()))
 		}
 	}, sorted))
 	defer j.Free(sorted, moved, roots)
-	renumber := func(rows *column.Column, skip int) *column.Column {
-		return j.Map(column.Pass{In: []*column.Column{rows}, Via: moved, Skip: skip, Kernel: func(t *column.Task) {
-			for t.Next() {
-				if skip > 0 {
-					t.Out.Put(t.Row(0)[skip-1]) // the label
-				}
-				for _, move := range t.Found() {
-					t.Out.Put(move[1])
-				}
-				t.Out.End()
-			}
-		}})
-	}
-	p := Program{Nodes: renumber(sorted, 2), Roots: renumber(roots, 0)}
+	p := Program{Nodes: Renumber(j, sorted, 2, moved), Roots: Renumber(j, roots, 0, moved)}
 	p.Levels, _ = findLevels(j, p.Nodes, rankOf)
 	return p
-}
-
-// sortRows returns the rows that a pass writes, sorted.
-func sortRows(j *column.Job, p column.Pass) *column.Column {
-	rows := j.Map(p)
-	defer j.Free(rows)
-	return j.Sort(rows)
 }
 
 // findLevels returns the levels of nodes, if they are sorted.

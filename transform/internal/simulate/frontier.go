@@ -7,6 +7,7 @@ import (
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/transform/internal/ordered"
+	"github.com/strata-dd/strata/transform/internal/splitmix"
 )
 
 // frontiers finds the primes of every ∨-node in the simple program of f and its negation. It returns a
@@ -142,7 +143,7 @@ func (s cutSweep) advance(level ordered.Level, cuts, picks *column.Column) {
 		for t.Next() {
 			cut, nodes := t.Row(0), t.Found()
 			for bit := range ways {
-				next = append(next[:0], 0, extend(cut[cutHash], 2*level.Rank+bit))
+				next = append(next[:0], 0, splitmix.At(cut[cutHash], 2*level.Rank+bit))
 				for i, row := range cut[cutNodes:] {
 					switch {
 					case int(row) < level.From:
@@ -157,12 +158,4 @@ func (s cutSweep) advance(level ordered.Level, cuts, picks *column.Column) {
 			}
 		}
 	}))
-}
-
-// extend returns the hash of an assignment after one more choice. It is SplitMix64's mixing function.
-func extend(hash uint64, choice int) uint64 {
-	hash += uint64(choice+1) * 0x9e3779b97f4a7c15
-	hash = (hash ^ hash>>30) * 0xbf58476d1ce4e5b9
-	hash = (hash ^ hash>>27) * 0x94d049bb133111eb
-	return hash ^ hash>>31
 }
