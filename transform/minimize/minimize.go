@@ -18,7 +18,7 @@ import (
 
 // The default and the highest [Options.Effort].
 const (
-	DefaultEffort = resident.DefaultEffort
+	DefaultEffort = 20
 	MaxEffort     = 100_000
 )
 

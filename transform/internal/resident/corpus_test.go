@@ -45,7 +45,7 @@ func TestMinimizeMatchesLibsddFromABalancedVtree(t *testing.T) {
 	const searched = 3418 // on count_mince.min.vtree; the balanced one gives 51639
 	formula := &readCorpus(t, "cnf/lgsynth89/count_mince.cnf", dimacs.Read).Formula
 	m := must(New(must(diagram.BalancedVtree(diagram.NaturalOrder(formula.Variables))), Limits{}))
-	if size := minimized(t, m, formula, DefaultEffort); size > searched {
+	if size := minimized(t, m, formula, thorough); size > searched {
 		t.Errorf("the size is %d, and libsdd finds %d", size, searched)
 	}
 }

@@ -1,17 +1,6 @@
 package resident
 
-import (
-	"fmt"
-	"math"
-
-	"github.com/strata-dd/strata/diagram"
-)
-
-// Efforts for [Manager.Minimize]. Work grows in proportion to the effort.
-const (
-	QuickEffort   = 1  // takes the large gains, for use straight after compiling
-	DefaultEffort = 20 // for a user who has asked for a small SDD
-)
+import "math"
 
 // roundPerElement is the least work in a round, for each element of the SDD. It keeps the copying
 // between rounds a small part of the whole.
@@ -19,6 +8,7 @@ const roundPerElement = 100
 
 // A Schedule is all that a search carries from one round to the next, beside the SDD.
 type Schedule struct {
+	// Effort is from 1 up. Work grows in proportion to it.
 	Effort int
 	// Linear keeps a right-linear vtree so, and searches for the order of an OBDD.
 	Linear bool
@@ -35,30 +25,13 @@ type Schedule struct {
 // Done reports whether the search is over.
 func (s *Schedule) Done() bool { return s.Spent >= 1 || s.Effort <= 0 }
 
-// Minimize searches for a vtree on which the function of root has a smaller SDD, and returns that
-// vtree and the new root. The manager is then on that vtree, and its other nodes are gone. The result
-// is never larger than the input, and depends only on the function, the old vtree and the effort.
+// Advance is one round of the search for a vtree on which the function of root has a smaller SDD. It
+// moves the manager to the vtree reached, even if the SDD is larger there, and returns the new root; the
+// other nodes are gone. The outcome depends only on the function, the vtree and the schedule, so another
+// manager can run the next round.
 //
 // The search works on a copy, so after an error the manager is as it was.
-func (m *Manager) Minimize(root Node, effort int) (*diagram.Vtree, Node, error) {
-	if effort < 0 {
-		return nil, False, fmt.Errorf("the effort is %d; it cannot be negative", effort)
-	}
-	root, err := m.round(root, &Schedule{Effort: effort}, false)
-	if err != nil {
-		return nil, False, err
-	}
-	return m.vtree, root, nil
-}
-
-// Advance is one round of the search of [Manager.Minimize]. It moves the manager to the vtree reached,
-// even if the SDD is larger there. The outcome depends only on the function, the vtree and the
-// schedule, so another manager can run the next round.
 func (m *Manager) Advance(root Node, schedule *Schedule) (Node, error) {
-	return m.round(root, schedule, true)
-}
-
-func (m *Manager) round(root Node, schedule *Schedule, evenIfLarger bool) (Node, error) {
 	if err := m.check(root); err != nil {
 		return False, err
 	} else if schedule.Done() || int(root.index()) <= m.vtree.Variables() {
@@ -69,27 +42,20 @@ func (m *Manager) round(root Node, schedule *Schedule, evenIfLarger bool) (Node,
 	next := &Manager{budget: m.budget, vtree: m.vtree}
 	s := &search{census: census{Manager: next}, Schedule: *schedule}
 	var copied Node
-	moved := false
 	err := next.guard(func() {
 		next.initialise()
 		copied = next.adopt(m, root)
 		s.begin(copied)
-		before := s.size
 		s.runRound()
-		if moved = evenIfLarger || s.size < before; moved {
-			s.finish()
-		}
+		s.finish()
 	})
-	if err == nil && moved {
-		next.drop(m.arrayBytes())
-		*m, *schedule = *next, s.Schedule
-		return copied, nil
-	}
-	m.work, m.dropped = next.work, next.dropped+next.used-m.used
 	if err != nil {
+		m.work, m.dropped = next.work, next.dropped+next.used-m.used
 		return False, err
 	}
-	return root, m.Collect(root)
+	next.drop(m.arrayBytes())
+	*m, *schedule = *next, s.Schedule
+	return copied, nil
 }
 
 func (s *search) runRound() {

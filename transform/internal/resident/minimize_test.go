@@ -8,25 +8,24 @@ import (
 	"github.com/strata-dd/strata/diagram"
 )
 
+// thorough is the effort of a user who has asked for a small SDD.
+const thorough = 20
+
 // minimized compiles and minimises a formula, checks the result against a fresh compilation on the
 // new vtree, and returns its size.
 func minimized(t *testing.T, m *Manager, formula *diagram.Formula, effort int) int64 {
 	t.Helper()
 	f := must(m.Compile(formula))
-	before := sizeOf(m, f)
-	vtree, g, err := m.Minimize(f, effort)
-	if err != nil || vtree != m.Vtree() {
-		t.Fatalf("Minimize: %v", err)
+	g, err := m.Advance(f, &Schedule{Effort: effort})
+	if err != nil {
+		t.Fatal(err)
 	}
-	after := sizeOf(m, g)
-	if after > before {
-		t.Fatalf("the size grew from %d to %d", before, after)
-	}
+	size := sizeOf(m, g)
 	if must(m.Compile(formula, g)) != g {
 		t.Fatal("the minimised SDD is not the canonical one")
 	}
 	checkAccounts(t, m)
-	return after
+	return size
 }
 
 func sizeOf(m *Manager, f Node) int64 {
@@ -85,7 +84,7 @@ func TestMinimizeOnRandomFormulas(t *testing.T) {
 func TestMinimizeUndoesABadOrder(t *testing.T) {
 	const n = 10
 	// A read-once formula has a vtree with at most two nodes of two elements at each inner node.
-	if size := minimized(t, must(New(rightLinear(2*n), Limits{})), pairs(n), DefaultEffort); size > 4*(2*n-1) {
+	if size := minimized(t, must(New(rightLinear(2*n), Limits{})), pairs(n), thorough); size > 4*(2*n-1) {
 		t.Errorf("the size is %d", size)
 	}
 }
@@ -101,7 +100,8 @@ func TestMinimizeIgnoresHistoryAndTheByteLimit(t *testing.T) {
 		must(m.Compile(randomFormula(rng, n, 6)))
 		f := must(m.Compile(formula))
 		m.SetLimits(Limits{Bytes: m.Bytes() + bytes})
-		got, _, err := m.Minimize(f, 2)
+		_, err := m.Advance(f, &Schedule{Effort: 2})
+		got := m.Vtree()
 		checkAccounts(t, m)
 		switch {
 		case errors.Is(err, ErrFull):
