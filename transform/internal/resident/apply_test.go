@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/transform/internal/oracle"
 )
 
 func TestAllFunctionsOfThreeVariables(t *testing.T) {
@@ -13,7 +14,7 @@ func TestAllFunctionsOfThreeVariables(t *testing.T) {
 		m := must(New(must(diagram.NewVtree(postfix)), Limits{}))
 		var nodes [256]Node
 		for bits := range nodes {
-			want := tabulate(3, func(row int) bool { return bits>>row&1 == 1 })
+			want := oracle.Of(3, func(row int) bool { return bits>>row&1 == 1 })
 			nodes[bits] = fromTable(m, want)
 			expect(t, m, nodes[bits], want)
 		}
@@ -27,7 +28,7 @@ func TestAllFunctionsOfThreeVariables(t *testing.T) {
 			}
 			for subset := range 8 {
 				for values := range 8 {
-					checkElimination(t, m, f, tabulate(3, func(row int) bool { return a>>row&1 == 1 }), subset, values)
+					checkElimination(t, m, f, oracle.Of(3, func(row int) bool { return a>>row&1 == 1 }), subset, values)
 				}
 			}
 		}
@@ -35,7 +36,7 @@ func TestAllFunctionsOfThreeVariables(t *testing.T) {
 }
 
 // checkElimination removes the variables of a subset in each of the three ways.
-func checkElimination(t *testing.T, m *Manager, f Node, truth table, subset, values int) {
+func checkElimination(t *testing.T, m *Manager, f Node, truth oracle.Table, subset, values int) {
 	t.Helper()
 	n := m.Vtree().Variables()
 	var variables []int
@@ -45,14 +46,14 @@ func checkElimination(t *testing.T, m *Manager, f Node, truth table, subset, val
 			variables, literals = append(variables, v), append(literals, diagram.Lit(v*(values>>(v-1)&1*2-1)))
 		}
 	}
-	some, notAll := make(table, len(truth)), make(table, len(truth))
+	some, notAll := make(oracle.Table, len(truth)), make(oracle.Table, len(truth))
 	for row, value := range truth {
 		some[row&^subset] = some[row&^subset] || value
 		notAll[row&^subset] = notAll[row&^subset] || !value
 	}
-	expect(t, m, must(m.Condition(f, literals)), tabulate(n, func(row int) bool { return truth[row&^subset|values&subset] }))
-	expect(t, m, must(m.Exists(f, variables)), tabulate(n, func(row int) bool { return some[row&^subset] }))
-	expect(t, m, must(m.Forall(f, variables)), tabulate(n, func(row int) bool { return !notAll[row&^subset] }))
+	expect(t, m, must(m.Condition(f, literals)), oracle.Of(n, func(row int) bool { return truth[row&^subset|values&subset] }))
+	expect(t, m, must(m.Exists(f, variables)), oracle.Of(n, func(row int) bool { return some[row&^subset] }))
+	expect(t, m, must(m.Forall(f, variables)), oracle.Of(n, func(row int) bool { return !notAll[row&^subset] }))
 }
 
 func TestRandomFormulas(t *testing.T) {
@@ -61,16 +62,16 @@ func TestRandomFormulas(t *testing.T) {
 		n := 1 + rng.IntN(9)
 		m := must(New(randomVtree(rng, n), Limits{}))
 		first, second := randomFormula(rng, n, rng.IntN(3*n)), randomFormula(rng, n, rng.IntN(3*n))
-		a, b := formulaTable(first), formulaTable(second)
+		a, b := oracle.OfFormula(first), oracle.OfFormula(second)
 		f := must(m.Compile(first))
 		g := must(m.Compile(second, f))
 		if err := m.Collect(f, g); err != nil {
 			t.Fatal(err)
 		}
 		expect(t, m, f, a)
-		expect(t, m, must(m.And(f, g)), tabulate(n, func(row int) bool { return a[row] && b[row] }))
-		expect(t, m, must(m.Or(f, g)), tabulate(n, func(row int) bool { return a[row] || b[row] }))
-		expect(t, m, must(m.Xor(f, g)), tabulate(n, func(row int) bool { return a[row] != b[row] }))
+		expect(t, m, must(m.And(f, g)), oracle.Of(n, func(row int) bool { return a[row] && b[row] }))
+		expect(t, m, must(m.Or(f, g)), oracle.Of(n, func(row int) bool { return a[row] || b[row] }))
+		expect(t, m, must(m.Xor(f, g)), oracle.Of(n, func(row int) bool { return a[row] != b[row] }))
 		checkElimination(t, m, f, a, rng.IntN(1<<n)&rng.IntN(1<<n), rng.IntN(1<<n))
 		all, root := records(m, g)
 		if fromTable(m, b) != g || load(m, all, root) != g {
@@ -87,7 +88,7 @@ func TestConstantFormulas(t *testing.T) {
 		for _, literals := range [][]diagram.Lit{nil, {0}, {0, 0}} {
 			for _, dnf := range []bool{false, true} {
 				f := &diagram.Formula{Variables: n, DNF: dnf, Literals: literals}
-				expect(t, m, must(m.Compile(f)), formulaTable(f))
+				expect(t, m, must(m.Compile(f)), oracle.OfFormula(f))
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/transform/internal/oracle"
 )
 
 // thorough is the effort of a user who has asked for a small SDD.
@@ -69,7 +70,7 @@ func TestEveryMoveKeepsTheFunctionAndCountsTheSize(t *testing.T) {
 			}
 		}
 		s.finish()
-		expect(t, s.Manager, f, formulaTable(formula))
+		expect(t, s.Manager, f, oracle.OfFormula(formula))
 	}
 }
 

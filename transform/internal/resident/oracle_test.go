@@ -6,31 +6,8 @@ import (
 	"testing"
 
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/transform/internal/oracle"
 )
-
-// A table is a truth table: bit v-1 of the index is variable v.
-type table []bool
-
-func tabulate(n int, value func(row int) bool) table {
-	t := make(table, 1<<n)
-	for row := range t {
-		t[row] = value(row)
-	}
-	return t
-}
-
-func holds(l diagram.Lit, row int) bool { return row>>(l.Var()-1)&1 == 1 == (l > 0) }
-
-func formulaTable(f *diagram.Formula) table {
-	return tabulate(f.Variables, func(row int) bool {
-		for clause := range f.Clauses() {
-			if !slices.ContainsFunc(clause, func(l diagram.Lit) bool { return holds(l, row) != f.DNF }) {
-				return f.DNF
-			}
-		}
-		return !f.DNF
-	})
-}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -61,18 +38,18 @@ func load(m *Manager, all []diagram.Record, root uint64) Node {
 }
 
 // expect checks, from its export alone, that f is the canonical SDD of a truth table.
-func expect(t *testing.T, m *Manager, f Node, want table) {
+func expect(t *testing.T, m *Manager, f Node, want oracle.Table) {
 	t.Helper()
 	vtree, n := m.Vtree(), m.Vtree().Variables()
 	all, root := records(m, f)
-	tables := []table{tabulate(n, func(int) bool { return false }), tabulate(n, func(int) bool { return true })}
+	tables := []oracle.Table{oracle.Of(n, func(int) bool { return false }), oracle.Of(n, func(int) bool { return true })}
 	levels := []int{-1, -1}
 	var size, nodes int64
 	for _, r := range all {
 		var level int
-		var got table
+		var got oracle.Table
 		if r.Op == diagram.Literal {
-			level, got = vtree.Leaf(r.Label.Var()), tabulate(n, func(row int) bool { return holds(r.Label, row) })
+			level, got = vtree.Leaf(r.Label.Var()), oracle.Of(n, func(row int) bool { return oracle.Holds(row, r.Label) })
 		} else {
 			level = vtree.SplitAt(int(r.Label))
 			got = partitionTable(t, r, tables)
@@ -88,7 +65,7 @@ func expect(t *testing.T, m *Manager, f Node, want table) {
 			t.Fatalf("node %d is out of order", r.ID)
 		}
 		// An untrimmed node would equal one of its children.
-		if slices.ContainsFunc(tables, func(other table) bool { return slices.Equal(other, got) }) {
+		if slices.ContainsFunc(tables, func(other oracle.Table) bool { return slices.Equal(other, got) }) {
 			t.Fatalf("node %d repeats a function", r.ID)
 		}
 		tables, levels = append(tables, got), append(levels, level)
@@ -101,9 +78,9 @@ func expect(t *testing.T, m *Manager, f Node, want table) {
 	}
 }
 
-func partitionTable(t *testing.T, r diagram.Record, tables []table) table {
+func partitionTable(t *testing.T, r diagram.Record, tables []oracle.Table) oracle.Table {
 	t.Helper()
-	got, covered, subs := make(table, len(tables[0])), make(table, len(tables[0])), map[uint64]bool{}
+	got, covered, subs := make(oracle.Table, len(tables[0])), make(oracle.Table, len(tables[0])), map[uint64]bool{}
 	for e := range slices.Chunk(r.Children, 2) {
 		if e[0] == 0 || subs[e[1]] {
 			t.Fatalf("node %d has a false prime or is not compressed", r.ID)
@@ -135,10 +112,6 @@ func randomVtree(rng *rand.Rand, n int) *diagram.Vtree {
 	return must(diagram.NewVtree(postfix))
 }
 
-func randomLiteral(rng *rand.Rand, n int) diagram.Lit {
-	return diagram.Lit((1 + rng.IntN(n)) * (1 - 2*rng.IntN(2)))
-}
-
 func randomFormula(rng *rand.Rand, n, clauses int) *diagram.Formula {
 	f := &diagram.Formula{Variables: n, DNF: rng.IntN(3) == 0}
 	for range clauses {
@@ -147,7 +120,7 @@ func randomFormula(rng *rand.Rand, n, clauses int) *diagram.Formula {
 			clause = clause[:1]
 		}
 		for i := range clause {
-			clause[i] = randomLiteral(rng, n)
+			clause[i] = oracle.RandomLit(rng, n)
 		}
 		f.Add(clause...)
 	}
@@ -155,17 +128,13 @@ func randomFormula(rng *rand.Rand, n, clauses int) *diagram.Formula {
 }
 
 // fromTable builds a function by Shannon expansion.
-func fromTable(m *Manager, t table) Node {
+func fromTable(m *Manager, t oracle.Table) Node {
 	if len(t) == 1 {
 		if t[0] {
 			return True
 		}
 		return False
 	}
-	v := 0
-	for 1<<v < len(t) {
-		v++
-	}
 	low, high := fromTable(m, t[:len(t)/2]), fromTable(m, t[len(t)/2:])
-	return must(m.Build(diagram.Decision, diagram.Lit(v), []Node{low, high}))
+	return must(m.Build(diagram.Decision, diagram.Lit(t.Variables()), []Node{low, high}))
 }
