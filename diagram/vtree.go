@@ -10,7 +10,7 @@ import (
 //
 // A node is named by its in-order position, as in libsdd: the leaves are 0, 2, 4, ... from left to
 // right, the inner nodes are odd, and a subtree is an interval. The vtree of no variables has no
-// nodes, and its root is -1.
+// nodes, and its root is -1. It is the zero Vtree.
 type Vtree struct {
 	leaves Order
 	place  []int32 // by variable: its index in leaves
@@ -24,7 +24,7 @@ type vtreeNode struct{ left, right, first, last int32 }
 // subtrees before it: {1, 2, 0, 3, 0} is ((1 2) 3).
 func NewVtree(postfix []int32) (*Vtree, error) {
 	n := (len(postfix) + 1) / 2
-	t := &Vtree{leaves: make(Order, 0, n), inner: make([]vtreeNode, n), root: -1}
+	t := &Vtree{leaves: make(Order, 0, n), inner: make([]vtreeNode, n)}
 	var stack []int32
 	for _, v := range postfix {
 		switch top := len(stack) - 1; {
@@ -99,7 +99,12 @@ func BalancedVtree(order Order) (*Vtree, error) {
 func (t *Vtree) Variables() int { return len(t.leaves) }
 
 // Root returns the root node.
-func (t *Vtree) Root() int { return t.root }
+func (t *Vtree) Root() int {
+	if len(t.leaves) == 0 {
+		return -1
+	}
+	return t.root
+}
 
 // IsLeaf reports whether a node is a leaf.
 func (t *Vtree) IsLeaf(node int) bool { return node&1 == 0 }

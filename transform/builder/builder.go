@@ -68,6 +68,8 @@ func (o Options) vtree() (*diagram.Vtree, error) {
 	switch {
 	case (o.Vtree == nil) == (o.Order == nil):
 		return nil, errors.New("a builder needs either a vtree or an order")
+	case len(o.Order) > diagram.MaxVariables || o.Vtree != nil && o.Vtree.Variables() > diagram.MaxVariables:
+		return nil, fmt.Errorf("a builder has at most %d variables", diagram.MaxVariables)
 	case o.Order != nil:
 		vtree, err := diagram.RightLinearVtree(o.Order)
 		if err != nil {

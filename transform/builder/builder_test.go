@@ -117,6 +117,8 @@ func TestConstantsAndLiteralsAreStored(t *testing.T) {
 		b = open(t, s, Options{OBDD: obdd, Order: diagram.Order{2, 1}})
 		expectHash(t, b, b.Literal(-2), &diagram.Formula{Variables: 2, Literals: []diagram.Lit{-2, 0}})
 	}
+	b := open(t, s, Options{Vtree: new(diagram.Vtree)})
+	expectHash(t, b, b.True(), &diagram.Formula{})
 }
 
 func TestStoredDiagramsAreLoadedAndConverted(t *testing.T) {
@@ -170,6 +172,9 @@ func TestAFaultStaysWithItsFunction(t *testing.T) {
 		if _, err := New(s, o); err == nil {
 			t.Errorf("%+v is accepted", o)
 		}
+	}
+	if _, err := New(s, Options{Order: make(diagram.Order, diagram.MaxVariables+1)}); err == nil || !strings.Contains(err.Error(), "at most") {
+		t.Errorf("too many variables: %v", err)
 	}
 }
 
