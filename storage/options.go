@@ -38,10 +38,15 @@ type Options struct {
 // Progress says how far some work is.
 type Progress = column.Progress
 
-func (o Options) withDefaults() (Options, error) {
+func (o Options) budget() int64 {
 	if o.Memory == 0 {
-		o.Memory = max(machine.Memory()/2, MinMemory)
+		return max(machine.Memory()/2, MinMemory)
 	}
+	return o.Memory
+}
+
+func (o Options) withDefaults() (Options, error) {
+	o.Memory = o.budget()
 	o.Threads, o.Checkpoint = cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), cmp.Or(o.Checkpoint, 30*time.Second)
 	switch {
 	case o.Memory < MinMemory:
@@ -56,8 +61,9 @@ func (o Options) withDefaults() (Options, error) {
 }
 
 // HeapLimit returns the limit to pass to [runtime/debug.SetMemoryLimit] so that the private memory of
-// a process that does nothing else stays within o.Memory.
+// a process that does nothing else stays within o.Memory, or its default.
 func (o Options) HeapLimit() int64 {
 	// Under a small budget, the address space that the runtime sets aside weighs against `ulimit -d` too.
-	return min(o.Memory-o.Memory/8-8<<20, o.Memory-34<<20)
+	budget := o.budget()
+	return min(budget-budget/8-8<<20, budget-34<<20)
 }

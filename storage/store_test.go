@@ -66,3 +66,13 @@ func TestForeignFoldersAreRefusedUntouched(t *testing.T) {
 		}
 	}
 }
+
+func TestTheHeapLimitOfTheZeroOptionsIsThatOfTheDefaults(t *testing.T) {
+	s, err := storage.Open(t.TempDir(), storage.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, want := (storage.Options{}).HeapLimit(), s.Options().HeapLimit(); got != want {
+		t.Errorf("the limit is %d, want %d", got, want)
+	}
+}
