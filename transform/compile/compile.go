@@ -68,7 +68,7 @@ func (o Options) params(f *diagram.Formula) (p *params, err error) {
 	p = &params{Variables: f.Variables, DNF: f.DNF, OBDD: o.OBDD, Literals: f.Literals, Given: true}
 	switch {
 	case o.Effort < Hasty || o.Effort > MaxEffort:
-		return nil, fmt.Errorf("the effort is %d; the most is %d", o.Effort, MaxEffort)
+		return nil, fmt.Errorf("the effort is %d; give from 1 to %d", o.Effort, MaxEffort)
 	case o.Vtree != nil && o.Order != nil:
 		return nil, errors.New("give a vtree or an order, not both")
 	case o.Vtree != nil && o.OBDD:

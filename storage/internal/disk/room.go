@@ -25,7 +25,7 @@ func NeedRoom(dir string, bytes int64) error {
 
 // Explain is [fault.Wrap] for an error of writing, which says in plain words if the disk is full.
 func Explain(err error, doing string) error {
-	if IsFull(err) {
+	if isFull(err) {
 		doing = "the disk is full"
 	}
 	return fault.Wrap(err, doing)

@@ -35,7 +35,7 @@ func Used(path string) int64 {
 	return min(stat.Size, stat.Blocks*512)
 }
 
-// IsFull reports whether err says that there is no room to write.
-func IsFull(err error) bool {
+// isFull reports whether err says that there is no room to write.
+func isFull(err error) bool {
 	return errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EDQUOT) || errors.Is(err, unix.EFBIG)
 }

@@ -31,7 +31,7 @@ func Used(path string) int64 {
 	return info.Size()
 }
 
-// IsFull reports whether err says that there is no room to write.
-func IsFull(err error) bool {
+// isFull reports whether err says that there is no room to write.
+func isFull(err error) bool {
 	return errors.Is(err, windows.ERROR_DISK_FULL) || errors.Is(err, windows.ERROR_HANDLE_DISK_FULL)
 }

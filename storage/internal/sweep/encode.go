@@ -54,10 +54,10 @@ func (t *Trace) UnmarshalMsgpack(data []byte) (err error) {
 		return err
 	}
 	wideEnd, end := 0, 2
-	whole := EachPair(e.Wide, func(gap, length int) {
+	whole := eachPair(e.Wide, func(gap, length int) {
 		wideEnd += gap + length
 		t.Wide = append(t.Wide, Span{wideEnd - length, wideEnd})
-	}) && EachPair(e.Chunks, func(length, later int) {
+	}) && eachPair(e.Chunks, func(length, later int) {
 		end += length
 		t.Chunks = append(t.Chunks, Chunk{Span{end - length, end}, end - 1 + later})
 	})
@@ -72,8 +72,8 @@ func AppendPair(data []byte, a, b int) []byte {
 	return binary.AppendUvarint(binary.AppendUvarint(data, uint64(a)), uint64(b))
 }
 
-// EachPair visits the pairs of varints in data, and reports whether it was nothing else.
-func EachPair(data []byte, visit func(a, b int)) bool {
+// eachPair visits the pairs of varints in data, and reports whether it was nothing else.
+func eachPair(data []byte, visit func(a, b int)) bool {
 	for len(data) > 0 {
 		a, n := binary.Uvarint(data)
 		b, m := binary.Uvarint(data[max(n, 0):])

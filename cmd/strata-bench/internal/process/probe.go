@@ -9,9 +9,6 @@ import (
 	"strings"
 )
 
-// SamplesMemory reports whether this system shows a process's private memory.
-func SamplesMemory() bool { return privateMemory(os.Getpid()) > 0 }
-
 // privateMemory is the RssAnon of a process and of those that its main thread
 // started. It leaves out mapped files, which the kernel can reclaim. It is zero
 // where there is no Linux /proc.

@@ -65,7 +65,7 @@ func TestTimeLimit(t *testing.T) {
 }
 
 func TestMemoryLimit(t *testing.T) {
-	if !SamplesMemory() {
+	if privateMemory(os.Getpid()) == 0 {
 		t.Skip("private memory is not sampled on this system")
 	}
 	const limit = 96 << 20
