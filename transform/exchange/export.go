@@ -73,9 +73,16 @@ func subjectOf(v *storage.View, ref string) subject {
 
 // require fails unless a diagram suits a format, and names the kind to convert it to.
 func (e *exporter) require(suits bool, s subject, f Format, kind string) {
-	if !suits {
-		e.Failf("the %s format cannot hold %s, which is of the kind %s; first run `strata convert %[2]s --to %[4]s`", f, s.ref, s.g.Kind(), kind)
+	switch g := s.g; {
+	case suits:
+		return
+	case kind == "or-fbdd", g.Vtree != nil, g.Layers > 0 && g.Ors+g.Ands == 0: // a construction leads there
+	case f == SDD:
+		kind += " --vtree auto"
+	default:
+		kind += " --order auto"
 	}
+	e.Failf("the %s format cannot hold %s, which is of the kind %s; first run `strata convert %[2]s --to %[4]s`", f, s.ref, s.g.Kind(), kind)
 }
 
 func (e *exporter) sdd() {

@@ -120,10 +120,13 @@ func (q *question) needCountable() {
 	}
 }
 
-// orderFlag is what a conversion to an OBDD needs if the diagram induces no order.
+// orderFlag is what a conversion to an OBDD needs if no construction leads there.
 func (q *question) orderFlag() string {
-	if q.g.Decomposable && (q.g.Order != nil || q.g.Vtree != nil) {
+	switch g := q.g; {
+	case g.Vtree != nil, g.Decomposable && g.Layers == 1 && (g.Ors == 0 || g.Ands == 0):
 		return ""
+	case g.Order != nil:
+		return " --order auto"
 	}
 	return " --order natural"
 }
