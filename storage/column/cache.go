@@ -7,9 +7,9 @@ import (
 
 // What the bookkeeping costs, in bytes, so that the budget covers it too.
 const (
-	blockOverhead  = 80
+	blockOverhead  = 72
 	frameOverhead  = 128
-	columnOverhead = 160
+	columnOverhead = 200
 )
 
 // A block is a run of rows of one column: in a frame, in the scratch file, in both, or dead.
@@ -80,7 +80,7 @@ func (c *cache) unlink(f *frame) {
 
 // newFrame returns an empty frame, in no list, for at least so many words. The lock is held.
 func (c *cache) newFrame(words int) *frame {
-	if class := bits.Len(uint(max(words, 2) - 1)); words <= c.blockWords {
+	if class := bits.Len(uint(max(words, 2) - 1)); words <= longBlocks*c.blockWords {
 		if n := len(c.idle[class]); n > 0 {
 			f := c.idle[class][n-1]
 			c.idle[class][n-1], c.idle[class] = nil, c.idle[class][:n-1]
@@ -103,7 +103,7 @@ func (c *cache) recharge(f *frame) {
 // retire takes back a frame that is in no list. The lock is held.
 func (c *cache) retire(f *frame) {
 	size := cap(f.words)
-	if size > c.blockWords || size&(size-1) != 0 || c.idling > c.room()/4 {
+	if size > longBlocks*c.blockWords || size&(size-1) != 0 || c.idling > c.room()/4 {
 		c.used -= f.charged
 		return
 	}

@@ -14,13 +14,14 @@ import (
 	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
-// manifest is the checkpoint file: where in the scratch file the log and the live columns lie.
+// manifest is the checkpoint file: where in the scratch file the log and the live columns lie. The
+// file has the columns, then the rest in msgpack, then the length of that in four bytes.
 type manifest struct {
 	Progress Progress
 	Midstep  bool
 	// Columns has, as varints, for each column its id (0 for the log) and number of blocks, and for
 	// each block its rows, words, live rows, offset, size and checksum.
-	Columns []byte
+	Columns []byte `msgpack:"-"`
 }
 
 // checkpoint makes the job durable up to the last step. The previous checkpoint stays whole until
@@ -31,7 +32,12 @@ func (j *Job) checkpoint() {
 		check(j.syncHook())
 	}
 	j.flushLog()
-	list := j.saveColumn(nil, 0, j.log)
+	const usualEntry = 24 // bytes; the list is long, and is not to be copied
+	entries := 16
+	for _, c := range j.columns {
+		entries += 1 + len(c.blocks)
+	}
+	list := j.saveColumn(make([]byte, 0, usualEntry*entries), 0, j.log)
 	for id, c := range j.columns {
 		if id > 0 && len(c.blocks) > 0 {
 			list = j.saveColumn(list, id, c)
@@ -42,8 +48,9 @@ func (j *Job) checkpoint() {
 		check(scratchError(file.Sync()))
 	}
 	j.progress.Scratch = j.cache.scratch.bytes()
-	content, err := msgpack.Marshal(manifest{j.progress, j.midstep, list})
+	rest, err := msgpack.Marshal(manifest{Progress: j.progress, Midstep: j.midstep})
 	check(err)
+	content := binary.LittleEndian.AppendUint32(append(list, rest...), uint32(len(rest)))
 	check(scratchError(disk.WriteSealed(j.config.Path+".checkpoint", content)))
 	failpoint.Hit("checkpoint/replaced")
 	j.cache.scratch.hold()
@@ -73,10 +80,16 @@ func (j *Job) saveColumn(list []byte, id int, c *Column) []byte {
 
 func readManifest(path string) (m manifest, err error) {
 	content, err := disk.ReadSealed(path + ".checkpoint")
-	if errors.Is(err, fault.ErrDamaged) || err == nil && msgpack.Unmarshal(content, &m) != nil {
-		err = fault.Spoiled("the checkpoint %s is damaged", path)
+	if err != nil && !errors.Is(err, fault.ErrDamaged) {
+		return m, err
 	}
-	return m, err
+	if end := len(content) - 4; end >= 0 {
+		if start := end - int(binary.LittleEndian.Uint32(content[end:])); start >= 0 && start <= end && msgpack.Unmarshal(content[start:end], &m) == nil {
+			m.Columns = content[:start]
+			return m, nil
+		}
+	}
+	return m, fault.Spoiled("the checkpoint %s is damaged", path)
 }
 
 // Checkpointed returns the progress at the last checkpoint of the job with this [Config.Path].

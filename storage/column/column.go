@@ -17,6 +17,8 @@ type Column struct {
 	index
 	source Source
 	alive  int64 // words in blocks that are not dead
+	booked int64 // bytes of the index that the cache knows of
+	part   bool  // of a deal, which keeps the last blocks of many columns in memory
 }
 
 // index finds the block of a row. A copy of it stays valid while the column grows.
@@ -56,7 +58,8 @@ func (x *index) grow(rows int) {
 func (c *Column) attach(b *block) {
 	c.blocks, c.firsts = append(c.blocks, b), append(c.firsts, c.end)
 	c.grow(int(b.rows))
-	c.job.cache.other += blockOverhead
+	size := blockOverhead*int64(len(c.blocks)) + 4*int64(cap(c.directory))
+	c.job.cache.other, c.booked = c.job.cache.other+size-c.booked, size
 	if b.live > 0 {
 		c.alive += int64(b.words)
 	}
@@ -123,7 +126,7 @@ func (c *Column) appendFrom(batch *Rows, first int) {
 
 // fillTail copies rows from lo on into the last block or a new one, and returns the first row left.
 func (c *Column) fillTail(batch *Rows, lo int) int {
-	cache := c.job.cache
+	cache, limit := c.job.cache, c.blockWords()
 	var f *frame
 	if n := len(c.blocks); n > 0 {
 		f = c.blocks[n-1].frame
@@ -132,18 +135,18 @@ func (c *Column) fillTail(batch *Rows, lo int) int {
 	if f != nil {
 		held = f.weight(0, f.n)
 	}
-	if f == nil || f.pins > 0 || f.clean || held+batch.weight(lo, lo+1) > cache.blockWords {
+	if f == nil || f.pins > 0 || f.clean || held+batch.weight(lo, lo+1) > limit {
 		f, held = nil, 0
 	}
 	hi := batch.n
-	if held+batch.weight(lo, hi) > cache.blockWords {
-		hi = lo + max(1, sort.Search(hi-lo, func(k int) bool { return held+batch.weight(lo, lo+k+1) > cache.blockWords }))
+	if held+batch.weight(lo, hi) > limit {
+		hi = lo + max(1, sort.Search(hi-lo, func(k int) bool { return held+batch.weight(lo, lo+k+1) > limit }))
 	}
 	words := batch.offset(hi) - batch.offset(lo)
 	switch {
 	case f == nil:
-		if c.words > cache.blockWords { // a long column will fill a whole frame anyway
-			f = cache.newFrame(max(words, cache.blockWords))
+		if c.words > limit { // a long column will fill a whole frame anyway
+			f = cache.newFrame(max(words, limit))
 		} else {
 			f = cache.newFrame(words)
 		}
@@ -167,6 +170,18 @@ func (c *Column) fillTail(batch *Rows, lo int) int {
 	cache.recharge(f)
 	cache.link(f)
 	return hi
+}
+
+// longBlocks is how many times larger the later blocks of a very long column are, so that their
+// bookkeeping stays a small part of the budget.
+const longBlocks = 4
+
+func (c *Column) blockWords() int {
+	words := c.job.cache.blockWords
+	if c.part || len(c.blocks) <= words/4 {
+		return words
+	}
+	return longBlocks * words
 }
 
 // Release says that rows lo..hi will not be read again. No row may be released twice.
@@ -197,7 +212,7 @@ func (j *Job) Free(columns ...*Column) {
 		for _, b := range c.blocks {
 			j.cache.kill(b)
 		}
-		j.cache.other -= columnOverhead + blockOverhead*int64(len(c.blocks))
+		j.cache.other -= columnOverhead + c.booked
 		j.cache.mu.Unlock()
 		c.index, c.alive = index{}, 0
 	}

@@ -3,9 +3,10 @@ package column
 // maxParts bounds the fan-out of the primitives' partitions, each of which keeps a block in memory.
 const maxParts = 256
 
-// fanOut returns how many partitions the cache can take, or `wanted` if that is less.
+// fanOut returns how many partitions the cache can take, or `wanted` if that is less. It leaves room
+// for their bookkeeping: a partition whose last block is evicted would go on in ever smaller ones.
 func (j *Job) fanOut(wanted int) int {
-	return max(2, min(wanted, maxParts, int(j.cache.quota())/(8*j.cache.blockWords+frameOverhead)))
+	return max(2, min(wanted, maxParts, int(j.cache.quota()/2)/(8*j.cache.blockWords+frameOverhead)))
 }
 
 // Split deals out the messages that the kernel writes with [Rows.Send]: each becomes a row of its
@@ -33,7 +34,7 @@ func (j *Job) deal(p Pass, pattern *Column, parts []*Column) {
 	outs := make([]*Column, 0, len(parts)+1)
 	for _, c := range append(parts[:len(parts):len(parts)], pattern) {
 		if c != nil {
-			outs = append(outs, c)
+			outs, c.part = append(outs, c), c != pattern
 		}
 	}
 	staged := make([]Rows, len(parts))

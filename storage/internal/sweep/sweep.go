@@ -128,6 +128,9 @@ func (s *sweeper) endRun(bottom uint64) {
 	s.top, s.highest, s.width = bottom, 0, 0
 }
 
+// mostChunks bounds the length of a layout, which is resident.
+const mostChunks = 1 << 15
+
 func (s *sweeper) trace(root uint64) Trace {
 	live := s.live.Seal()
 	rank := func(x uint64) int { return int(live.Rank(x)) }
@@ -138,9 +141,14 @@ func (s *sweeper) trace(root uint64) Trace {
 	for _, span := range slices.Backward(s.wide) {
 		t.Wide = append(t.Wide, Span{rank(uint64(span.From)), rank(uint64(span.To))})
 	}
+	shortest := live.Len() / mostChunks
 	for first, c := range live.chunks() {
-		if span := (Span{max(2, rank(first)), rank(first + chunkSize)}); span.From < span.To {
-			t.Chunks = append(t.Chunks, Chunk{span, max(rank(c.lastUse), span.To-1)})
+		span := Span{max(2, rank(first)), rank(first + chunkSize)}
+		lastUse := max(rank(c.lastUse), span.To-1)
+		if n := len(t.Chunks) - 1; n >= 0 && t.Chunks[n].To-t.Chunks[n].From < shortest {
+			t.Chunks[n].To, t.Chunks[n].LastUse = span.To, max(t.Chunks[n].LastUse, lastUse)
+		} else if span.From < span.To {
+			t.Chunks = append(t.Chunks, Chunk{span, lastUse})
 		}
 	}
 	return t
