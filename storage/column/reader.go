@@ -1,6 +1,10 @@
 package column
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+	"sync"
+)
 
 // A Reader reads rows of a column by number. It pins the blocks that it touches, up to a quota, and
 // copies rows out of any further ones. It serves one goroutine, inside one step.
@@ -13,6 +17,7 @@ type Reader struct {
 	bytes  int64
 	quota  int64
 	copies []uint64
+	wanted chan int // blocks to fetch ahead
 }
 
 type pinned struct {
@@ -61,6 +66,9 @@ func (r *Reader) seek(row int) Row {
 }
 
 func (r *Reader) fetch(i, row int) Row {
+	if r.wanted != nil && i >= readAhead && len(r.wanted) < cap(r.wanted) {
+		r.wanted <- i - readAhead
+	}
 	cache := r.column.job.cache
 	f := cache.pin(r.blocks[i], r.column.source, i)
 	found := f.Row(row - r.firsts[i])
@@ -82,6 +90,47 @@ func (r *Reader) Trim() {
 		r.Close()
 	}
 }
+
+// Leave is Trim for a walk that does not turn back. It gives the memory of the blocks behind it to the
+// next ones, where they need no writing.
+func (r *Reader) Leave() {
+	last := len(r.frames) - 1
+	if last < 1 || r.column.source == nil {
+		r.Trim()
+		return
+	}
+	kept := r.slots[r.filled[last]]
+	for i, f := range r.frames[:last] {
+		r.column.job.cache.pass(f)
+		r.slots[r.filled[i]] = pinned{}
+	}
+	r.slots[r.filled[last]], r.bytes = kept, r.frames[last].bytes()+frameOverhead
+	r.frames, r.filled, r.copies = slices.Delete(r.frames, 0, last), slices.Delete(r.filled, 0, last), r.copies[:0]
+}
+
+// Descend prepares the reader for rows in descending order: another thread, if the job has one, fetches
+// the blocks ahead of it until stop is called.
+func (r *Reader) Descend() (stop func()) {
+	cache, blocks, source := r.column.job.cache, r.blocks, r.column.source
+	if r.column.job.Threads() == 1 || len(blocks) <= readAhead {
+		return func() {}
+	}
+	wanted := make(chan int, readAhead)
+	var fetcher sync.WaitGroup
+	fetcher.Go(func() {
+		for i := range wanted { // the reader meets any error again
+			_ = r.column.job.protect(func() { cache.unpin(cache.pin(blocks[i], source, i)) })
+		}
+	})
+	r.wanted = wanted
+	return func() {
+		r.wanted = nil
+		close(wanted)
+		fetcher.Wait()
+	}
+}
+
+const readAhead = 8 // blocks
 
 // Close lets go of all blocks. The reader can be used again.
 func (r *Reader) Close() {

@@ -83,6 +83,7 @@ func New(j *column.Job, nodes *column.Column, root uint64, frame diagram.Frame, 
 	found := column.Memo(j, func() (s swept) {
 		r := nodes.Reader()
 		defer r.Close()
+		defer r.Descend()()
 		s.Trace = sweep.From(j, root, func(row uint64) column.Row {
 			r.Trim()
 			node := r.Row(row)

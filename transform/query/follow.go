@@ -35,7 +35,11 @@ func (q *question) follow(given assignment) outcome {
 // path goes on from a node for as long as a single child decides its value.
 func (f *follower) path(row uint64, depth int) outcome {
 	for row > graph.True {
-		f.nodes.Trim()
+		if f.branches == 0 {
+			f.nodes.Leave()
+		} else {
+			f.nodes.Trim()
+		}
 		node := f.nodes.Row(row)
 		if v := term.Tested(node); v != 0 && f.given[v] == 0 {
 			return isOpen
