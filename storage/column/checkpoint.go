@@ -54,11 +54,29 @@ func (j *Job) checkpoint() {
 	check(scratchError(disk.WriteSealed(j.config.Path+".checkpoint", content)))
 	failpoint.Hit("checkpoint/replaced")
 	j.cache.scratch.hold()
-	// On a disk so slow that a checkpoint outlasts the interval, the job still gets half the time.
+	j.schedule(time.Since(started))
+}
+
+// schedule sets the time of the next checkpoint, so that it is complete when the interval ends if it
+// takes as long as expected. On a disk so slow that it cannot be, the job still gets half the time.
+func (j *Job) schedule(expected time.Duration) {
 	if j.due = time.Now(); j.config.Interval > 0 {
-		j.due = j.due.Add(max(j.config.Interval, time.Since(started)))
+		j.due = j.due.Add(max(j.config.Interval-expected, expected))
 	}
 }
+
+// hurry sets the disk to work on the scratch file as a checkpoint nears, so that its sync finds little
+// to do. Earlier, most of what it wrote would be dead by then.
+func (j *Job) hurry(now time.Time) {
+	lead := j.config.Interval / 6
+	if j.durable() && j.due.Sub(now) < lead && now.Sub(j.hurried) > max(lead/8, 100*time.Millisecond) {
+		j.hurried = now
+		go disk.StartWriting(j.config.Path + ".scratch")
+	}
+}
+
+// scheduleFirst is schedule before any checkpoint of this run has been timed.
+func (j *Job) scheduleFirst() { j.schedule(min(j.config.Interval/2, time.Second)) }
 
 func (j *Job) saveColumn(list []byte, id int, c *Column) []byte {
 	cache := j.cache
@@ -103,7 +121,8 @@ func (j *Job) restore() {
 	if !j.durable() {
 		return
 	}
-	j.log, j.due = &Column{job: j}, time.Now().Add(j.config.Interval)
+	j.log = &Column{job: j}
+	j.scheduleFirst()
 	j.register(j.log)
 	m, err := readManifest(j.config.Path)
 	if errors.Is(err, fs.ErrNotExist) {

@@ -18,6 +18,7 @@ type journal struct {
 	resumed  bool
 	midstep  bool // the checkpoint is from within the step after the log, not from the end of the last
 	due      time.Time
+	hurried  time.Time
 	syncHook func() error
 }
 
@@ -89,13 +90,15 @@ func (j *Job) replay(signature int, outs []*Column) []uint64 {
 func (j *Job) endReplay() {
 	j.past.close()
 	j.Free(j.past.column)
-	j.past, j.due = nil, time.Now().Add(j.config.Interval)
+	j.past = nil
+	j.scheduleFirst()
 }
 
 // interrupted reports whether the running step should end at the next consistent point.
 func (j *Job) interrupted() bool {
 	now := time.Now()
 	j.report(now)
+	j.hurry(now)
 	return j.ctx.Err() != nil || j.depth == 1 && !now.Before(j.due)
 }
 
