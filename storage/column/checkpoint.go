@@ -54,14 +54,14 @@ func (j *Job) checkpoint() {
 	check(scratchError(disk.WriteSealed(j.config.Path+".checkpoint", content)))
 	failpoint.Hit("checkpoint/replaced")
 	j.cache.scratch.hold()
-	j.schedule(time.Since(started))
+	j.schedule(min(j.period+j.period/2, j.config.Interval), time.Since(started))
 }
 
-// schedule sets the time of the next checkpoint, so that it is complete when the interval ends if it
+// schedule sets the time of the next checkpoint, so that it is complete when a period ends if it
 // takes as long as expected. On a disk so slow that it cannot be, the job still gets half the time.
-func (j *Job) schedule(expected time.Duration) {
-	if j.due = time.Now(); j.config.Interval > 0 {
-		j.due = j.due.Add(max(j.config.Interval-expected, expected))
+func (j *Job) schedule(period, expected time.Duration) {
+	if j.period, j.due = period, time.Now(); period > 0 {
+		j.due = j.due.Add(max(period-expected, expected))
 	}
 }
 
@@ -75,8 +75,15 @@ func (j *Job) hurry(now time.Time) {
 	}
 }
 
-// scheduleFirst is schedule before any checkpoint of this run has been timed.
-func (j *Job) scheduleFirst() { j.schedule(min(j.config.Interval/2, time.Second)) }
+// scheduleFirst is schedule before any checkpoint of this run has been timed. A job that was stopped
+// once may soon be again, so a resumed one starts with short periods.
+func (j *Job) scheduleFirst() {
+	period := j.config.Interval
+	if j.resumed {
+		period /= 2
+	}
+	j.schedule(period, min(period/2, time.Second))
+}
 
 func (j *Job) saveColumn(list []byte, id int, c *Column) []byte {
 	cache := j.cache

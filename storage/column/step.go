@@ -18,6 +18,7 @@ type journal struct {
 	resumed  bool
 	midstep  bool // the checkpoint is from within the step after the log, not from the end of the last
 	due      time.Time
+	period   time.Duration // that ends then
 	hurried  time.Time
 	syncHook func() error
 }
