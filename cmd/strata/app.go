@@ -102,7 +102,11 @@ func (a *app) store() (_ *storage.Store, err error) {
 		if a.opened, err = storage.Open(a.storeDir(), a.options); err != nil {
 			return nil, err
 		}
-		debug.SetMemoryLimit(a.opened.Options().HeapLimit())
+		o := a.opened.Options()
+		debug.SetMemoryLimit(o.HeapLimit())
+		if most := int(o.Memory >> 25); most < runtime.GOMAXPROCS(0) { // the runtime keeps memory for each core that it uses
+			runtime.GOMAXPROCS(most)
+		}
 	}
 	return a.opened, nil
 }

@@ -9,6 +9,10 @@ import (
 // ErrMemory is matched by the error of a job whose resident part outgrows the memory budget.
 var ErrMemory = errors.New("the memory budget is too small")
 
+// threadBytes is what a worker's tasks and buffers take. Those of the first two are outside
+// [Config.Memory], and those of the others take at most a sixth of it.
+const threadBytes = 5 << 20
+
 // workShare is the part of a job's memory that goes to its arena. The rest is the cache's.
 func workShare(memory int64) int64 { return min(memory/3, 1<<30) }
 

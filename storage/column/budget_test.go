@@ -29,3 +29,15 @@ func TestWhatIsResidentKeepsTheBudget(t *testing.T) {
 		}
 	}
 }
+
+func TestWorkersAreChargedToTheBudget(t *testing.T) {
+	const memory = 64 << 20
+	err := Run(t.Context(), Config{Memory: memory, Threads: 64}, func(j *Job) {
+		if taken := j.cache.budget + j.work + int64(j.Threads()-2)*threadBytes; j.Threads() <= 2 || taken > memory {
+			t.Errorf("%d threads, the cache and the arena take %d bytes", j.Threads(), taken)
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}

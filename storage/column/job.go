@@ -67,7 +67,8 @@ func Run(ctx context.Context, config Config, algorithm func(*Job)) (err error) {
 	for blockWords < 1<<13 && int64(blockWords)*8*512 < config.Memory {
 		blockWords *= 2
 	}
-	config.Threads = max(1, min(config.Threads, int(config.Memory>>22)+2))
+	config.Threads = max(1, min(config.Threads, 2+int(config.Memory/(6*threadBytes))))
+	config.Memory -= int64(max(0, config.Threads-2)) * threadBytes
 	j := &Job{ctx: ctx, config: config, cache: new(cache), work: workShare(config.Memory), columns: map[int]*Column{}}
 	j.arena.most, j.table.arena = int(j.work/8), &j.arena
 	j.cache.init(config.Memory-j.work, blockWords)
