@@ -7,7 +7,6 @@ import (
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
-	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
 // Loaded is what a job keeps of a diagram beside the copy of its pages.
@@ -27,7 +26,8 @@ func (r Repo) Load(j *column.Job, hash diagram.Hash, into *column.Column) (l Loa
 	j.Fail(err)
 	j.Append(column.Pass{To: len(pages), Kernel: func(t *column.Task) {
 		for t.Next() {
-			found, err := r.Get(numberKey(keyNodes, pages[t.Index()].last), func(value []byte) error {
+			use := pages[t.Index()]
+			found, err := r.Get(numberKey(keyNodes, use.last), func(value []byte) error {
 				for t.Out.Put(uint64(len(value))); len(value) >= 8; value = value[8:] {
 					t.Out.Put(binary.LittleEndian.Uint64(value))
 				}
@@ -37,7 +37,7 @@ func (r Repo) Load(j *column.Job, hash diagram.Hash, into *column.Column) (l Loa
 				return nil
 			})
 			if j.Fail(err); !found {
-				j.Fail(fault.Damaged("the page that ends at place %d is missing", pages[t.Index()].last))
+				j.Fail(use.missing())
 			}
 		}
 	}}, into)

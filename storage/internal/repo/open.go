@@ -19,6 +19,10 @@ type pageUse struct {
 	nodes, live, words int
 }
 
+func (p pageUse) missing() error {
+	return fault.Damaged("the page that ends at place %d is missing", p.last)
+}
+
 func encodePages(pages []pageUse) (data []byte) {
 	var before uint64
 	for _, p := range pages {
@@ -107,7 +111,7 @@ func pagedGraph(j *column.Job, record *Record, source pageSource) (g *graph.Grap
 		}
 		found, err := source(block-1, use, func(value []byte) error { return page.Decode(whole, value, use.last) })
 		if err == nil && (!found || whole.Len() != use.nodes) {
-			err = fault.Damaged("the page that ends at place %d is missing", use.last)
+			err = use.missing()
 		}
 		if err != nil {
 			return err
