@@ -80,10 +80,10 @@ func (s *searcher) load(g *graph.Graph) {
 				place = int32(len(places))
 				places[v] = place
 			}
-			span.first, span.last, node[0] = place, place, graph.Label(op, diagram.Lit(place))
-			if op == diagram.Literal {
-				span = literalGoal(place, graph.Lit(r.Row(uint64(row))) > 0)
+			if span.first, span.last = place, place; op == diagram.Literal {
+				span = literalGoal(place, graph.Lit(node) > 0)
 			}
+			node[0] = graph.Label(op, diagram.Lit(place))
 		}
 		for _, child := range node[1:] {
 			span.first, span.last = min(span.first, s.goals[child].first), max(span.last, s.goals[child].last)
