@@ -9,7 +9,11 @@ import (
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/transform/internal/batchapply"
+	"github.com/strata-dd/strata/transform/internal/paper"
+	"github.com/strata-dd/strata/transform/internal/property"
 	"github.com/strata-dd/strata/transform/internal/resumable"
 )
 
@@ -62,11 +66,27 @@ func onto(frame diagram.Frame, to Kind) (_ Kind, _ *structure, err error) {
 // canonical replaces the diagram by the canonical SDD or the reduced OBDD on a structure.
 func (c *conversion) canonical(s *structure, to Kind) {
 	c.g.Variables = s.Variables
+	read := diagram.NewVtree
 	if !to.structured() {
-		c.advance("canonical form", batchapply.ToOrder(c.Job, c.g, append(diagram.Order{}, s.Form...)))
-		return
+		read = func(order []int32) (*diagram.Vtree, error) { return diagram.RightLinearVtree(order) }
 	}
-	vtree, err := diagram.NewVtree(s.Form)
+	vtree, err := read(s.Form)
 	c.Fail(err)
-	c.advance("canonical form", batchapply.ToVtree(c.Job, c.g, vtree))
+	c.advance("canonical form", canonicalForm(c.Job, c.g, vtree, !to.structured()))
+}
+
+// canonicalForm returns the canonical SDD on a vtree, or the reduced OBDD on the order of a right-linear one.
+func canonicalForm(j *column.Job, g *graph.Graph, vtree *diagram.Vtree, obdd bool) *graph.Graph {
+	defer j.Scope()()
+	if g.Family == diagram.NNF {
+		if sdd := property.AsSDD(j, g, vtree); sdd != nil && obdd {
+			return paper.SDDToOBDD(j, sdd).Keep()
+		} else if sdd != nil {
+			g = sdd
+		}
+	}
+	if obdd {
+		return batchapply.ToOrder(j, g, append(diagram.Order{}, vtree.Order()...)).Keep()
+	}
+	return batchapply.ToVtree(j, g, vtree).Keep()
 }
