@@ -9,41 +9,90 @@ import (
 	"github.com/strata-dd/strata/transform/internal/cnf/simplify"
 	"github.com/strata-dd/strata/transform/internal/cnf/strategy"
 	"github.com/strata-dd/strata/transform/internal/cnf/topdown"
+	"github.com/strata-dd/strata/transform/internal/resumable"
 )
 
-func build(w *storage.Work, p *params) *graph.Graph {
-	f := &diagram.Formula{Variables: p.Variables, DNF: p.DNF, Literals: p.Literals}
+func build(w *storage.Work, p *params) *graph.Graph { return p.settle(w).build(w) }
+
+// A plan is a compilation with all its choices made.
+type plan struct {
+	Target     params                // with the simplified formula and a given structure
+	Hidden     resumable.Ints[int32] // the variables that remain to be quantified away
+	Projection *diagram.Projection
+	// Depth and Width are those of a [decompose.Plan] whose forecast is hopeless. Otherwise Depth is nil.
+	Depth []int32
+	Width int
+}
+
+// settle simplifies the formula and chooses the structure.
+func (p params) settle(w *storage.Work) *plan {
+	f := p.formula()
 	w.Reserve(int64(8*len(p.Literals)+32*p.Variables), "the formula")
 	switch {
 	case p.Project:
-		return buildProjected(w, f, *p)
+		return p.settleProjected(w, f)
 	case p.Eliminate:
-		return buildEliminated(w, f, *p)
+		return p.settleEliminated(w, f)
 	}
-	return buildWhole(w, f, *p)
+	return p.settleWhole(w, f)
 }
 
-// buildWhole compiles a formula over all its variables.
-func buildWhole(w *storage.Work, f *diagram.Formula, p params) *graph.Graph {
-	if p.Given {
-		return p.compile(w, f, topdown.Options{})
+// settleWhole plans for a formula over all its variables.
+func (p params) settleWhole(w *storage.Work, f *diagram.Formula) *plan {
+	if p.Literals = f.Literals; p.Given {
+		return &plan{Target: p}
 	}
 	w.Report("simplifying", 0, 0, 0)
 	r := simplify.Equivalent(w.Job, &diagram.Formula{Variables: f.Variables, Literals: flip(f.Literals, f.DNF)}, p.Effort)
 	w.Report("planning", 0, 0, 0)
-	plan := strategy.Whole(w.Job, r, p.goal())
-	p.setVtree(w, plan.Vtree, nil)
-	f = &diagram.Formula{Variables: f.Variables, DNF: f.DNF, Literals: flip(r.Formula().Literals, f.DNF)}
-	if !f.DNF && strategy.Hopeless(plan) {
-		g := strategy.FewModels(w.Job, f, plan, func(limit int) *graph.Graph { return p.compile(w, f, topdown.Options{Limit: limit}) })
-		if g != nil && g.Family == diagram.NNF {
-			return p.convert(w, g, plan.Vtree)
-		} else if g != nil {
-			return g
-		}
-		w.Note("note: the forecast for this formula is bad. `strata count FILE` answers one question without compiling it, and Options.Eliminate compiles it without the variables that others define")
+	chosen := strategy.Whole(w.Job, r, p.goal())
+	p.setVtree(w, chosen.Vtree, nil)
+	if p.Literals = flip(r.Formula().Literals, f.DNF); !f.DNF && strategy.Hopeless(chosen) {
+		return &plan{Target: p, Depth: chosen.Depth, Width: chosen.Width}
 	}
-	return p.compile(w, f, topdown.Options{})
+	return &plan{Target: p}
+}
+
+func (p *plan) build(w *storage.Work) (g *graph.Graph) {
+	target, f := &p.Target, p.Target.formula()
+	if p.Depth != nil {
+		chosen := decompose.Plan{Vtree: target.vtree(w), Depth: p.Depth, Width: p.Width}
+		g = strategy.FewModels(w.Job, f, chosen, func(limit int) *graph.Graph { return target.compile(w, f, topdown.Options{Limit: limit}) })
+		if g == nil {
+			w.Note("note: the forecast for this formula is bad. `strata count FILE` answers one question without compiling it, and Options.Eliminate compiles it without the variables that others define")
+		} else if g.Family == diagram.NNF {
+			g = target.convert(w, g, chosen.Vtree)
+		}
+	}
+	if g == nil {
+		g = target.compile(w, f, topdown.Options{Hidden: p.hidden()})
+	}
+	if len(p.Hidden) > 0 {
+		var variables []int
+		for _, v := range p.Hidden {
+			variables = append(variables, int(v))
+		}
+		whole := g
+		g = batchapply.Exists(w.Job, whole, variables)
+		w.Free(whole.Nodes)
+	}
+	g.Projection = p.Projection
+	return g
+}
+
+// hidden marks p.Hidden by variable, and is nil if there are none.
+func (p *plan) hidden() (marks []bool) {
+	if len(p.Hidden) > 0 {
+		marks = make([]bool, p.Target.Variables+1)
+	}
+	for _, v := range p.Hidden {
+		marks[v] = true
+	}
+	return marks
+}
+
+func (p *params) formula() *diagram.Formula {
+	return &diagram.Formula{Variables: p.Variables, DNF: p.DNF, Literals: p.Literals}
 }
 
 // flip turns the literals of a DNF into those of the CNF of its negation, and back.

@@ -5,8 +5,6 @@ import (
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
-	"github.com/strata-dd/strata/storage/graph"
-	"github.com/strata-dd/strata/transform/internal/batchapply"
 	"github.com/strata-dd/strata/transform/internal/cnf/simplify"
 	"github.com/strata-dd/strata/transform/internal/cnf/strategy"
 	"github.com/strata-dd/strata/transform/internal/cnf/topdown"
@@ -32,8 +30,8 @@ func (p *params) narrow(w *storage.Work, f *diagram.Formula, roles []simplify.Ro
 	return rest, r.Roles
 }
 
-// buildEliminated compiles what remains of a CNF without the defined variables that it is quicker without.
-func buildEliminated(w *storage.Work, f *diagram.Formula, p params) *graph.Graph {
+// settleEliminated plans for what remains of a CNF without the defined variables that it is quicker without.
+func (p params) settleEliminated(w *storage.Work, f *diagram.Formula) *plan {
 	rest, roles := p.narrow(w, f, p.roles(simplify.Counted))
 	shown := []int32{}
 	for v := 1; v <= p.Variables; v++ {
@@ -41,47 +39,42 @@ func buildEliminated(w *storage.Work, f *diagram.Formula, p params) *graph.Graph
 			shown = append(shown, int32(v))
 		}
 	}
-	if !p.Given {
+	if p.Literals = rest.Literals; !p.Given {
 		p.setVtree(w, p.plan(w, rest).Vtree, nil)
 	}
-	g := p.compile(w, rest, topdown.Options{})
-	if len(shown) < p.Variables {
-		g.Projection = &diagram.Projection{Shown: shown, Whole: f.Literals}
+	if len(shown) == p.Variables {
+		return &plan{Target: p}
 	}
-	return g
+	return &plan{Target: p, Projection: &diagram.Projection{Shown: shown, Whole: f.Literals}}
 }
 
-// buildProjected compiles a formula with all but the kept variables quantified away.
-func buildProjected(w *storage.Work, f *diagram.Formula, p params) (g *graph.Graph) {
+// settleProjected plans for a formula with all but the kept variables quantified away.
+func (p params) settleProjected(w *storage.Work, f *diagram.Formula) *plan {
 	roles := p.roles(simplify.Hidden)
 	hidden := make([]bool, len(roles))
 	for v, role := range roles {
 		hidden[v] = role == simplify.Hidden
 	}
+	projection := &diagram.Projection{Shown: append([]int32{}, p.Kept...)}
 	if f.DNF {
-		g = buildWhole(w, withoutHidden(f, hidden), p)
-	} else {
-		f, _ = p.narrow(w, f, roles)
-		var remaining []int
-		for _, l := range f.Literals {
-			if l != 0 && hidden[l.Var()] {
-				remaining = append(remaining, l.Var())
-			}
-		}
-		slices.Sort(remaining)
-		if remaining = slices.Compact(remaining); !p.Given && remaining == nil {
-			p.setVtree(w, p.plan(w, f).Vtree, nil)
-		} else if !p.Given {
-			p.setVtree(w, strategy.Projecting(w.Job, f, hidden, p.goal()).Vtree, nil)
-		}
-		if g = p.compile(w, f, topdown.Options{Hidden: hidden}); remaining != nil {
-			whole := g
-			g = batchapply.Exists(w.Job, whole, remaining)
-			w.Free(whole.Nodes)
+		whole := p.settleWhole(w, withoutHidden(f, hidden))
+		whole.Projection = projection
+		return whole
+	}
+	f, _ = p.narrow(w, f, roles)
+	var remaining []int32
+	for _, l := range f.Literals {
+		if l != 0 && hidden[l.Var()] {
+			remaining = append(remaining, int32(l.Var()))
 		}
 	}
-	g.Projection = &diagram.Projection{Shown: append([]int32{}, p.Kept...)}
-	return g
+	slices.Sort(remaining)
+	if p.Literals = f.Literals; !p.Given && remaining == nil {
+		p.setVtree(w, p.plan(w, f).Vtree, nil)
+	} else if !p.Given {
+		p.setVtree(w, strategy.Projecting(w.Job, f, hidden, p.goal()).Vtree, nil)
+	}
+	return &plan{Target: p, Hidden: slices.Compact(remaining), Projection: projection}
 }
 
 // withoutHidden projects a DNF, term by term.
