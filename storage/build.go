@@ -12,8 +12,7 @@ import (
 	"github.com/zeebo/xxh3"
 )
 
-// build identifies this program's algorithms. A checkpoint is a log of their steps, so another
-// build starts the job afresh. Where Go has recorded no version, the executable stands for it.
+// build identifies this program. Where Go has recorded no version, the executable stands for it.
 var build = sync.OnceValue(func() string {
 	const module = "github.com/strata-dd/strata"
 	if info, ok := debug.ReadBuildInfo(); ok {

@@ -141,7 +141,7 @@ func (s *Store) runner(ctx context.Context) nodestore.Runner {
 		}
 		config.Path = fmt.Sprintf("%s.%x", checkpoints, xxh3.HashString(build()))
 		err := column.Run(ctx, config, algorithm)
-		if errors.Is(err, fault.ErrSpoiled) && os.Remove(config.Path+".checkpoint") == nil {
+		if (errors.Is(err, fault.ErrSpoiled) || errors.Is(err, fault.ErrDiverged)) && os.Remove(config.Path+".checkpoint") == nil {
 			err = column.Run(ctx, config, algorithm)
 		}
 		return err

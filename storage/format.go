@@ -100,6 +100,7 @@ func (s *Store) raiseFormat() error {
 	if version, err := readFormat(s.dir, Format); version == Format || err != nil {
 		return err
 	}
+	defer s.noteShutOut()
 	return writeFormat(s.dir, Format, "")
 }
 
@@ -129,6 +130,7 @@ func Upgrade(ctx context.Context, dir string, to int, notify func(string), step 
 			}
 			failpoint.Hit("migrate/recorded")
 		}
+		(&Store{dir: dir, options: Options{Notify: notify}}).noteShutOut()
 		return nil
 	})
 	return had, err

@@ -24,6 +24,8 @@ type Job struct {
 	Progress Progress
 	Updated  time.Time
 	Bytes    int64 // on disk
+	// Needs names the release that can go on from the checkpoint, if this one cannot.
+	Needs string
 }
 
 // jobOf returns the job that a file's name belongs to, or "".
@@ -60,6 +62,9 @@ func (s *Store) Jobs(context.Context) (jobs []Job, err error) {
 			saved.Recipe.Summary = "(its recipe is damaged)"
 		}
 		job := Job{ID: id, Summary: saved.Recipe.Summary}
+		if err == nil && saved.Recipe.ID() != id && (&jobFiles{path: path}).hasCheckpoint() {
+			job.Needs = saved.release()
+		}
 		job.Progress, _ = column.Checkpointed(path)
 		for _, file := range disk.FilesOf(path) {
 			job.Bytes += disk.Used(file)
@@ -141,14 +146,19 @@ func (s *Store) sweepJobs(ctx context.Context, all bool) (dropped, kept int) {
 	return dropped, kept
 }
 
-// resumable reports whether a job has a checkpoint, and has not published its result.
+// resumable reports whether a job has a checkpoint, and has not published its result. That of another
+// version is not ours to judge.
 func (s *Store) resumable(ctx context.Context, job *jobFiles) bool {
+	saved, err := readRecipe(job.path)
+	if err == nil && saved.Recipe.ID() != job.id {
+		return job.hasCheckpoint()
+	}
 	if _, err := column.Checkpointed(job.path); err != nil {
 		return !os.IsNotExist(err) && !errors.Is(err, ErrDamaged)
 	}
 	finished := false
 	_ = s.read(ctx, func(r nodestore.Store) (err error) { // in doubt, it is kept
-		_, finished, err = r.Outcome(job.id)
+		_, finished, err = r.Outcome(saved.Recipe.outcomeKey())
 		return err
 	})
 	return !finished

@@ -35,8 +35,16 @@ type Recipe struct {
 	Legend        *diagram.Legend
 }
 
-// ID returns the job's identity, in hex.
+// ID returns the job's identity, in hex. It covers the version of the operation's steps, so no program
+// meets a checkpoint that it cannot replay.
 func (r Recipe) ID() string {
+	key := r.outcomeKey()
+	sum := blake3.Sum256([]byte(key + stamp(r.Op)))
+	return hex.EncodeToString(sum[:])[:len(key)-sharedDigits] + key[len(key)-sharedDigits:]
+}
+
+// outcomeKey identifies the job across versions.
+func (r Recipe) outcomeKey() string {
 	h := blake3.New()
 	content := r.Params
 	if r.Key != nil {
@@ -50,7 +58,8 @@ func (r Recipe) ID() string {
 // savedRecipe is a job's recipe file.
 type savedRecipe struct {
 	Recipe Recipe
-	Build  string // of the program that wrote the checkpoint
+	Build  string // of the program that began the checkpoint
+	Files  int    // the version of their layout; 0 if it is that build's own
 }
 
 // jobFiles are the files of a job whose lock is held: path + ".lock", ".recipe", ".checkpoint" and
@@ -58,7 +67,8 @@ type savedRecipe struct {
 type jobFiles struct {
 	id, path string
 	lock     *flock.Flock
-	awaited  bool // another process had the lock
+	awaited  bool        // another process had the lock
+	saved    savedRecipe // by claim
 }
 
 func (s *Store) jobPath(id string) string { return filepath.Join(s.dir, jobsDir, id) }
@@ -98,11 +108,11 @@ func (s *Store) claim(ctx context.Context, id string, recipe Recipe) (job *jobFi
 	if err != nil {
 		return nil, err
 	}
-	if before, err := readRecipe(job.path); job.hasCheckpoint() && (err != nil || before.Build != build()) {
-		s.notify("starting job " + id + " afresh: its checkpoint is damaged, or from another build of Strata")
-		job.dropCheckpoint()
+	job.saved = savedRecipe{recipe, build(), versions[recipe.Op].Files}
+	if before, err := readRecipe(job.path); err == nil && job.hasCheckpoint() {
+		job.saved.Build = before.Build
 	}
-	content, err := msgpack.Marshal(savedRecipe{recipe, build()})
+	content, err := msgpack.Marshal(job.saved)
 	if err == nil && job.hasCheckpoint() {
 		err = disk.WriteSealed(job.path+".recipe", content)
 	} else if err == nil { // there is no work to lose yet

@@ -3,6 +3,7 @@ package storage
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/strata-dd/strata/diagram"
@@ -46,6 +47,7 @@ type Work struct {
 	Accept func(diagram.Hash) error
 
 	store  *Store
+	others []string       // the IDs of the same job of other versions
 	loaded []diagram.Info // with hash and projection alone
 }
 
@@ -61,7 +63,7 @@ func (s *Store) Make(ctx context.Context, recipe Recipe, build func(*Work) *grap
 		}
 	}
 	id := recipe.ID()
-	result, err := s.recall(ctx, id, recipe)
+	result, err := s.recall(ctx, recipe)
 	if result.Cached && len(disk.FilesOf(s.jobPath(id))) > 0 {
 		_ = s.DropJob(ctx, id) // it was killed after publishing
 	}
@@ -75,7 +77,7 @@ func (s *Store) Make(ctx context.Context, recipe Recipe, build func(*Work) *grap
 	}
 	defer job.release()
 	if job.awaited {
-		result, err = s.recall(ctx, id, recipe)
+		result, err = s.recall(ctx, recipe)
 	}
 	if err == nil && !result.Cached {
 		result, err = s.work(ctx, job, recipe, build)
@@ -85,19 +87,24 @@ func (s *Store) Make(ctx context.Context, recipe Recipe, build func(*Work) *grap
 			result, err = s.work(ctx, job, recipe, build)
 		}
 	}
-	if stopped := ctx.Err() != nil && errors.Is(err, context.Cause(ctx)); stopped ||
+	if errors.Is(err, fault.ErrDiverged) {
+		return result, fmt.Errorf("job %s cannot go on, and is kept: %w; %s", id, err, waysOut(id, job.saved.release()))
+	} else if stopped := ctx.Err() != nil && errors.Is(err, context.Cause(ctx)); stopped ||
 		errors.Is(err, ErrMemory) || errors.Is(err, ErrStore) && !errors.Is(err, fault.ErrSpoiled) {
 		return result, &StoppedError{job.id, err}
 	}
 	failpoint.Hit("job/finished")
-	job.drop()
+	if err == nil || !job.inherited() { // else the other build may not fail
+		job.drop()
+	}
 	return result, err
 }
 
 // recall answers for a job that has finished before, and gives its diagram the recipe's names.
-func (s *Store) recall(ctx context.Context, id string, recipe Recipe) (result Result, err error) {
+func (s *Store) recall(ctx context.Context, recipe Recipe) (result Result, err error) {
+	key := recipe.outcomeKey()
 	look := func(r nodestore.Store) error {
-		outcome, found, err := r.Outcome(id)
+		outcome, found, err := r.Outcome(key)
 		if result = (Result{}); found {
 			result = Result{Hash: outcome.Hash, Cached: true, Facts: outcome.Facts}
 		}
@@ -136,13 +143,13 @@ func (s *Store) recall(ctx context.Context, id string, recipe Recipe) (result Re
 func (s *Store) work(ctx context.Context, job *jobFiles, recipe Recipe, build func(*Work) *graph.Graph) (result Result, err error) {
 	config := s.engine()
 	config.Path, result.Resumed = job.path, job.hasCheckpoint()
-	started := time.Now()
+	started, others := time.Now(), s.setAside(ctx, job.id)
 	err = column.Run(ctx, config, func(j *column.Job) {
-		w := &Work{Job: j, Facts: map[string]string{}, VariableNames: recipe.VariableNames, Legend: recipe.Legend, store: s}
-		if g := build(w); g != nil {
-			result.Hash, result.Added = w.publish(w.finish(g), job.id, recipe.Name)
+		w := &Work{Job: j, Facts: map[string]string{}, VariableNames: recipe.VariableNames, Legend: recipe.Legend, store: s, others: others}
+		if g := w.result(build); g != nil {
+			result.Hash, result.Added = w.publish(g, job.id, recipe)
 		} else if result.Resumed || time.Since(started) > worthRemembering {
-			w.remember(job.id)
+			w.remember(job.id, recipe)
 		}
 		result.Facts = w.Facts
 	})
@@ -153,7 +160,7 @@ func (s *Store) work(ctx context.Context, job *jobFiles, recipe Recipe, build fu
 func (w *Work) Note(message string) { w.store.notify(message) }
 
 // publish commits a job's diagram and its outcome.
-func (w *Work) publish(g *graph.Graph, job, name string) (hash diagram.Hash, added int64) {
+func (w *Work) publish(g *graph.Graph, job string, recipe Recipe) (hash diagram.Hash, added int64) {
 	addressed := nodestore.Address(w.Job, g)
 	if w.Accept != nil {
 		w.Fail(w.Accept(addressed.Hash))
@@ -162,10 +169,10 @@ func (w *Work) publish(g *graph.Graph, job, name string) (hash diagram.Hash, add
 	if addressed.Nodes.Len() > quickSort && !w.stored(addressed.Hash) { // the sort is the one part of publishing that needs no lock
 		addressed.Sort(w.Job)
 	}
-	label := nodestore.Label{Name: name, Variables: w.VariableNames, Legend: w.Legend}
+	label := nodestore.Label{Name: recipe.Name, Variables: w.VariableNames, Legend: w.Legend}
 	err := w.store.write(w.Context(), "publishing job "+job, func(r nodestore.Store) error {
 		added = int64(r.Publish(w.Job, nodestore.Publication{Addressed: addressed, Label: label}))
-		return r.Finish(job, nodestore.Outcome{Hash: addressed.Hash, Facts: w.Facts})
+		return r.Finish(recipe.outcomeKey(), nodestore.Outcome{Hash: addressed.Hash, Facts: w.Facts})
 	})
 	if err != nil { // stopped while waiting, or the store is not fit to begin
 		w.Checkpoint()
@@ -176,10 +183,12 @@ func (w *Work) publish(g *graph.Graph, job, name string) (hash diagram.Hash, add
 
 // remember commits the facts of a job without a diagram. That only saves time, so it neither waits long
 // nor fails the job.
-func (w *Work) remember(job string) {
+func (w *Work) remember(job string, recipe Recipe) {
 	ctx, cancel := context.WithTimeout(w.Context(), worthRemembering)
 	defer cancel()
-	_ = w.store.write(ctx, "publishing job "+job, func(r nodestore.Store) error { return r.Finish(job, nodestore.Outcome{Facts: w.Facts}) })
+	_ = w.store.write(ctx, "publishing job "+job, func(r nodestore.Store) error {
+		return r.Finish(recipe.outcomeKey(), nodestore.Outcome{Facts: w.Facts})
+	})
 }
 
 // finish gives a result the projection of the diagrams that it was made from, and checks what is
@@ -217,6 +226,7 @@ func (w *Work) Load(hash diagram.Hash) *graph.Graph {
 				return err
 			}
 			loaded = r.Load(w.Job, hash, pages)
+			loaded.Head.Created = 0 // so that the log is the same on every run
 			return nil
 		}))
 		return loaded

@@ -3,8 +3,11 @@ package column
 import (
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"time"
+
+	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
 // Config gives a job its means.
@@ -74,6 +77,7 @@ func Run(ctx context.Context, config Config, algorithm func(*Job)) (err error) {
 	j.arena.work, j.table.arena = &j.work, &j.arena
 	j.cache.init(config.Memory-j.work, blockWords)
 	j.cache.scratch.open = j.openScratch
+	j.trace, _ = ctx.Value(traceKey{}).(io.Writer)
 	defer func() {
 		if file := j.cache.scratch.file; file != nil {
 			_ = file.Close()
@@ -95,7 +99,10 @@ func (j *Job) protect(body func()) (err error) {
 		case abort:
 			err = cause.err
 		default:
-			panic(cause)
+			if !j.replaying() { // where the code has run before without one
+				panic(cause)
+			}
+			err = fmt.Errorf("%w: %v", fault.ErrDiverged, cause)
 		}
 	}()
 	body()

@@ -3,6 +3,7 @@ package column
 import (
 	"context"
 	"errors"
+	"io"
 	"slices"
 	"time"
 
@@ -21,6 +22,7 @@ type journal struct {
 	period   time.Duration // that ends then
 	hurried  time.Time
 	syncHook func() error
+	trace    io.Writer // see [WithTrace]
 }
 
 func (j *Job) durable() bool   { return j.config.Path != "" }
@@ -38,6 +40,8 @@ func (j *Job) step(signature int, outs []*Column, body func() []uint64) []uint64
 	}
 	if j.replaying() {
 		return j.replay(signature, outs)
+	} else if j.trace != nil {
+		body = j.traced(signature, outs, body)
 	}
 	j.depth, j.midstep = 1, false
 	outcome := body()
@@ -53,11 +57,22 @@ func (j *Job) step(signature int, outs []*Column, body func() []uint64) []uint64
 	return outcome
 }
 
+// sign returns what a replay must find again at a step: the step's own signature, how many columns have been
+// made, and which of them it writes.
+func (j *Job) sign(signature int, outs []*Column) uint64 {
+	const odd = 0x9e3779b97f4a7c15
+	sum := uint64(signature)*odd + uint64(j.lastID)
+	for _, c := range outs {
+		sum = sum*odd + uint64(max(c.id, 0))
+	}
+	return sum
+}
+
 func (j *Job) record(signature int, outs []*Column, outcome []uint64) {
 	if j.pending.closed >= j.cache.blockWords {
 		j.flushLog()
 	}
-	j.pending.Put(uint64(signature))
+	j.pending.Put(j.sign(signature, outs))
 	for _, c := range outs {
 		j.pending.Put(uint64(c.rows))
 		j.pending.Put(uint64(c.words))
@@ -75,8 +90,8 @@ func (j *Job) flushLog() {
 // replay takes the next step from the old log and copies it to the new one.
 func (j *Job) replay(signature int, outs []*Column) []uint64 {
 	entry := j.past.next()
-	if len(entry) <= 2*len(outs) || entry[0] != uint64(signature) {
-		check(fault.Spoiled("the checkpoint %s does not fit this job", j.config.Path))
+	if len(entry) <= 2*len(outs) || entry[0] != j.sign(signature, outs) {
+		check(fault.ErrDiverged)
 	}
 	for i, c := range outs {
 		c.rows, c.words = int(entry[1+2*i]), int(entry[2+2*i])

@@ -14,6 +14,9 @@ var (
 	ErrSpoiled = errors.New("a damaged checkpoint")
 )
 
+// ErrDiverged is matched by the error of a replay that leaves the course of its log.
+var ErrDiverged = Store("the checkpoint was written by other steps than this program takes")
+
 type trouble struct {
 	error
 	class error

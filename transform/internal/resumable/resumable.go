@@ -28,9 +28,10 @@ type Reopener interface {
 
 var resumers = map[string]func(context.Context, *storage.Store, storage.Recipe) (storage.Result, error){}
 
-// Define registers an operation. Call it while the program initialises.
+// Define registers an operation, which needs a line in versions.txt. Call it while the program initialises.
 func Define[P any](name string, build func(*storage.Work, *P) *graph.Graph) *Op[P] {
 	op := &Op[P]{name, build}
+	declareVersion(name)
 	resumers[name] = func(ctx context.Context, s *storage.Store, recipe storage.Recipe) (storage.Result, error) {
 		params := new(P)
 		if err := msgpack.Unmarshal(recipe.Params, params); err != nil {
