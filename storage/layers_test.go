@@ -11,7 +11,7 @@ import (
 
 // A package imports only those after it. So kv, which commits, knows nothing of diagrams or jobs.
 func TestImportsGoOneWay(t *testing.T) {
-	order := []string{"storage", "nodestore", "graph", "sweep", "page", "merkle", "column", "kv", "disk", "machine", "failpoint", "fault", "crashtest"}
+	order := []string{"storage", "nodestore", "graph", "sweep", "page", "merkle", "column", "kv", "spill", "disk", "machine", "failpoint", "fault", "crashtest"}
 	dirs := []string{"../storage", "column", "graph"}
 	for _, entry := range must(os.ReadDir("internal")) {
 		dirs = append(dirs, "internal/"+entry.Name())

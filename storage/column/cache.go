@@ -7,9 +7,8 @@ import (
 
 // What the bookkeeping costs, in bytes, so that the budget covers it too.
 const (
-	blockOverhead  = 72
-	frameOverhead  = 128
-	columnOverhead = 200
+	frameOverhead  = 160
+	columnOverhead = 320
 )
 
 // A block is a run of rows of one column: in a frame, in the scratch file, in both, or dead.
@@ -45,11 +44,12 @@ type cache struct {
 	lru    frame        // ring of the unpinned frames; lru.newer is the oldest
 	idle   [32][]*frame // frames without a block, by the logarithm of their capacity
 	idling int64
+	frames map[*frame]struct{} // all of them, since the collector does not see a block that has spilled
 }
 
 func (c *cache) init(budget int64, blockWords int) {
 	c.budget, c.floor, c.blockWords = budget, budget/4, blockWords
-	c.lru.older, c.lru.newer = &c.lru, &c.lru
+	c.lru.older, c.lru.newer, c.frames = &c.lru, &c.lru, map[*frame]struct{}{}
 	c.buffers.New = func() any { return new([]byte) }
 }
 
@@ -90,6 +90,7 @@ func (c *cache) newFrame(words int) *frame {
 		words = 1 << class
 	}
 	f := &frame{Rows: Rows{words: make([]uint64, 0, words)}}
+	c.frames[f] = struct{}{}
 	c.recharge(f)
 	return f
 }
@@ -104,7 +105,7 @@ func (c *cache) recharge(f *frame) {
 func (c *cache) retire(f *frame) {
 	size := cap(f.words)
 	if size > longBlocks*c.blockWords || size&(size-1) != 0 || c.idling > c.room()/4 {
-		c.used -= f.charged
+		c.drop(f)
 		return
 	}
 	f.Reset()
@@ -112,6 +113,11 @@ func (c *cache) retire(f *frame) {
 	class := bits.Len(uint(size - 1))
 	c.idle[class] = append(c.idle[class], f)
 	c.idling += f.charged
+}
+
+func (c *cache) drop(f *frame) {
+	c.used -= f.charged
+	delete(c.frames, f)
 }
 
 // pin returns the frame of block i of a column, and keeps it in memory until unpin.
@@ -217,9 +223,10 @@ func (c *cache) shrink(ahead int64) {
 			class++
 			continue
 		}
-		size := c.idle[class][n-1].charged
+		f := c.idle[class][n-1]
 		c.idle[class][n-1], c.idle[class] = nil, c.idle[class][:n-1]
-		c.used, c.idling = c.used-size, c.idling-size
+		c.idling -= f.charged
+		c.drop(f)
 	}
 }
 

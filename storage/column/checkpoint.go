@@ -1,9 +1,11 @@
 package column
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"io/fs"
+	"iter"
 	"os"
 	"time"
 
@@ -15,13 +17,58 @@ import (
 )
 
 // manifest is the checkpoint file: where in the scratch file the log and the live columns lie. The
-// file has the columns, then the rest in msgpack, then the length of that in four bytes.
+// file has the end of their list, then the rest in msgpack, then the length of that in four bytes.
 type manifest struct {
 	Progress Progress
 	Midstep  bool
-	// Columns has, as varints, for each column its id (0 for the log) and number of blocks, and for
-	// each block its rows, words, live rows, offset, size and checksum.
-	Columns []byte `msgpack:"-"`
+	// The list has, as varints, for each column its id (0 for the log) and number of blocks, and for
+	// each block its rows, words, live rows, offset, size and checksum. All but its end is in Pieces of
+	// the scratch file, each an offset, size and checksum.
+	Pieces  [][3]int64 `msgpack:",omitempty"`
+	Columns []byte     `msgpack:"-"`
+}
+
+// pieceBytes is about the size of a piece of the list.
+const pieceBytes = 256 << 10
+
+func extentOf(piece [3]int64) extent { return extent{piece[0], uint32(piece[1]), uint32(piece[2])} }
+
+// put adds numbers to the list.
+func (m *manifest) put(s *scratch, numbers ...int64) {
+	for _, n := range numbers {
+		m.Columns = binary.AppendUvarint(m.Columns, uint64(n))
+	}
+	if len(m.Columns) >= pieceBytes {
+		e, err := s.write(m.Columns)
+		check(err)
+		m.Pieces, m.Columns = append(m.Pieces, [3]int64{e.offset, int64(e.size), int64(e.crc)}), m.Columns[:0]
+	}
+}
+
+// numbers yields what was put.
+func (m *manifest) numbers(s *scratch) iter.Seq[int64] {
+	return func(yield func(int64) bool) {
+		for i := range len(m.Pieces) + 1 {
+			list := m.Columns
+			if i < len(m.Pieces) {
+				var err error
+				list, err = s.read(nil, extentOf(m.Pieces[i]))
+				check(err)
+			}
+			for n, size := binary.Uvarint(list); size > 0; n, size = binary.Uvarint(list) {
+				if list = list[size:]; !yield(int64(n)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// free leaves the pieces to the checkpoint that holds them.
+func (m *manifest) free(s *scratch) {
+	for _, piece := range m.Pieces {
+		s.free(extentOf(piece))
+	}
 }
 
 // checkpoint makes the job durable up to the last step. The previous checkpoint stays whole until
@@ -32,15 +79,11 @@ func (j *Job) checkpoint() {
 		check(j.syncHook())
 	}
 	j.flushLog()
-	const usualEntry = 24 // bytes; the list is long, and is not to be copied
-	entries := 16
-	for _, c := range j.columns {
-		entries += 1 + len(c.blocks)
-	}
-	list := j.saveColumn(make([]byte, 0, usualEntry*entries), 0, j.log)
+	m := manifest{Midstep: j.midstep}
+	j.saveColumn(&m, 0, j.log)
 	for id, c := range j.columns {
-		if id > 0 && len(c.blocks) > 0 {
-			list = j.saveColumn(list, id, c)
+		if id > 0 && c.blocks.Len() > 0 {
+			j.saveColumn(&m, id, c)
 		}
 	}
 	failpoint.Hit("checkpoint/written")
@@ -48,12 +91,14 @@ func (j *Job) checkpoint() {
 		check(scratchError(file.Sync()))
 	}
 	j.progress.Scratch = j.cache.scratch.bytes()
-	rest, err := msgpack.Marshal(manifest{Progress: j.progress, Midstep: j.midstep})
+	m.Progress = j.progress
+	rest, err := msgpack.Marshal(m)
 	check(err)
-	content := binary.LittleEndian.AppendUint32(append(list, rest...), uint32(len(rest)))
+	content := binary.LittleEndian.AppendUint32(append(m.Columns, rest...), uint32(len(rest)))
 	check(scratchError(disk.WriteSealed(j.config.Path+".checkpoint", content)))
 	failpoint.Hit("checkpoint/replaced")
 	j.cache.scratch.hold()
+	m.free(&j.cache.scratch)
 	j.schedule(min(j.period+j.period/2, j.config.Interval), time.Since(started))
 }
 
@@ -85,22 +130,19 @@ func (j *Job) scheduleFirst() {
 	j.schedule(period, min(period/2, time.Second))
 }
 
-func (j *Job) saveColumn(list []byte, id int, c *Column) []byte {
+func (j *Job) saveColumn(m *manifest, id int, c *Column) {
 	cache := j.cache
 	cache.mu.Lock()
 	defer cache.mu.Unlock()
-	list = binary.AppendUvarint(binary.AppendUvarint(list, uint64(id)), uint64(len(c.blocks)))
-	for _, b := range c.blocks {
+	m.put(&cache.scratch, int64(id), int64(c.blocks.Len()))
+	for _, b := range c.blocks.Items {
 		if f := b.frame; f != nil && !f.clean {
 			cache.hold(f)
 			cache.save(f)
 			cache.release(f)
 		}
-		for _, field := range [...]int64{int64(b.rows), int64(b.words), int64(b.live), b.extent.offset, int64(b.extent.size), int64(b.extent.crc)} {
-			list = binary.AppendUvarint(list, uint64(field))
-		}
+		m.put(&cache.scratch, int64(b.rows), int64(b.words), int64(b.live), b.extent.offset, int64(b.extent.size), int64(b.extent.crc))
 	}
-	return list
 }
 
 func readManifest(path string) (m manifest, err error) {
@@ -136,35 +178,42 @@ func (j *Job) restore() {
 		return
 	}
 	check(fault.Wrap(err, "reading a checkpoint"))
-	next := func() int64 {
-		value, size := binary.Uvarint(m.Columns)
-		if size <= 0 {
-			check(fault.Spoiled("the checkpoint %s is cut short", j.config.Path))
-		}
-		m.Columns = m.Columns[size:]
-		return int64(value)
+	s := &j.cache.scratch
+	if bytes.Equal(m.Columns, []byte{0, 0}) && len(m.Pieces) == 0 { // an empty log, and nothing else
+		return
+	} else if s.file, err = os.OpenFile(j.config.Path+".scratch", os.O_RDWR, 0); err != nil {
+		check(fault.Spoiled("the checkpoint has lost its scratch file: %w", err))
 	}
-	for len(m.Columns) > 0 {
-		c := &Column{job: j, id: int(next())}
-		for range next() {
-			b := &block{rows: uint32(next()), words: uint32(next()), live: uint32(next())}
-			if b.extent = (extent{next(), uint32(next()), uint32(next())}); b.extent.size > 0 {
+	j.restoreColumns(m.numbers(s))
+	j.resumed, j.midstep = j.replaying(), m.Midstep && j.replaying()
+	for _, piece := range m.Pieces {
+		s.claim(extentOf(piece))
+	}
+	check(fault.Wrap(s.adopt(), "opening a checkpoint"))
+	m.free(s)
+}
+
+func (j *Job) restoreColumns(list iter.Seq[int64]) {
+	var c *Column
+	var blocks int64 // that c still lacks
+	f := make([]int64, 0, 6)
+	for n := range list {
+		switch f = append(f, n); {
+		case blocks == 0 && len(f) == 2:
+			c, blocks, f = &Column{job: j, id: int(f[0])}, f[1], f[:0]
+			if c.id == 0 && blocks > 0 {
+				j.past = &cursor{column: c}
+			}
+			j.register(c)
+		case len(f) == 6:
+			b := c.attach(block{rows: uint32(f[0]), words: uint32(f[1]), live: uint32(f[2]), extent: extentOf([3]int64(f[3:]))})
+			if blocks, f = blocks-1, f[:0]; b.extent.size > 0 {
 				j.cache.scratch.claim(b.extent)
 			}
-			c.attach(b)
 		}
-		if c.id == 0 && c.end > 0 {
-			j.past = &cursor{column: c}
-		}
-		j.register(c)
 	}
-	if j.resumed = j.replaying(); j.resumed {
-		j.midstep = m.Midstep
-		file, err := os.OpenFile(j.config.Path+".scratch", os.O_RDWR, 0)
-		if err != nil {
-			check(fault.Spoiled("the checkpoint has lost its scratch file: %w", err))
-		}
-		check(fault.Wrap(j.cache.scratch.adopt(file), "opening a checkpoint"))
+	if blocks > 0 || len(f) > 0 {
+		check(fault.Spoiled("the checkpoint %s is cut short", j.config.Path))
 	}
 }
 

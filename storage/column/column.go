@@ -2,7 +2,10 @@ package column
 
 import (
 	"errors"
+	"iter"
 	"sort"
+
+	"github.com/strata-dd/strata/storage/internal/spill"
 )
 
 // granuleBits sets how finely a column's directory maps rows to blocks.
@@ -16,6 +19,7 @@ type Column struct {
 	rows, words int // as the algorithm has seen them, which during replay is less than the index holds
 	index
 	ownership
+	slab   spill.Slab[block]
 	source Source
 	alive  int64 // words in blocks that are not dead
 	booked int64 // bytes of the index that the cache knows of
@@ -24,17 +28,17 @@ type Column struct {
 
 // index finds the block of a row. A copy of it stays valid while the column grows.
 type index struct {
-	blocks    []*block
-	firsts    []int   // the first row of each block
-	directory []int32 // the block of every granule's first row
+	blocks    spill.Array[*block] // each in the column's slab
+	firsts    spill.Array[int]    // the first row of each block
+	directory spill.Array[int32]  // the block of every granule's first row
 	end       int
 }
 
 func (x *index) find(row int) int {
-	i := int(x.directory[row>>granuleBits])
-	for steps := 0; i+1 < len(x.firsts) && x.firsts[i+1] <= row; steps++ {
+	i, firsts := int(x.directory.Items[row>>granuleBits]), x.firsts.Items
+	for steps := 0; i+1 < len(firsts) && firsts[i+1] <= row; steps++ {
 		if i++; steps == 2 { // rows so wide that a granule has many blocks
-			return i + sort.SearchInts(x.firsts[i:], row+1) - 1
+			return i + sort.SearchInts(firsts[i:], row+1) - 1
 		}
 	}
 	return i
@@ -42,28 +46,32 @@ func (x *index) find(row int) int {
 
 // limit returns the row after the last of block i.
 func (x *index) limit(i int) int {
-	if i+1 < len(x.firsts) {
-		return x.firsts[i+1]
+	if i+1 < x.firsts.Len() {
+		return x.firsts.Items[i+1]
 	}
 	return x.end
 }
 
 // grow records that the last block has so many more rows.
 func (x *index) grow(rows int) {
-	for x.end += rows; len(x.directory)<<granuleBits < x.end; {
-		x.directory = append(x.directory, int32(len(x.blocks)-1))
+	for x.end += rows; x.directory.Len()<<granuleBits < x.end; {
+		x.directory.Append(int32(x.blocks.Len() - 1))
 	}
 }
 
 // attach appends a block. The cache's lock is held.
-func (c *Column) attach(b *block) {
-	c.blocks, c.firsts = append(c.blocks, b), append(c.firsts, c.end)
+func (c *Column) attach(b block) *block {
+	placed := c.slab.New()
+	*placed = b
+	c.blocks.Append(placed)
+	c.firsts.Append(c.end)
 	c.grow(int(b.rows))
-	size := blockOverhead*int64(len(c.blocks)) + 4*int64(cap(c.directory))
+	size := c.slab.Resident() + c.blocks.Resident() + c.firsts.Resident() + c.directory.Resident()
 	c.job.cache.other, c.booked = c.job.cache.other+size-c.booked, size
 	if b.live > 0 {
 		c.alive += int64(b.words)
 	}
+	return placed
 }
 
 // New returns an empty column.
@@ -86,15 +94,22 @@ type Source func(block int, into *Rows) error
 // External returns a read-only column whose blocks are fetched on demand and dropped when evicted.
 // It has rows[i] rows, at least one, and about words[i] words in block i. It is in no checkpoint.
 func (j *Job) External(rows, words []int, source Source) *Column {
+	return j.ExternalOf(func(yield func(rows, words int) bool) {
+		for i := 0; i < len(rows) && yield(rows[i], words[i]); {
+			i++
+		}
+	}, source)
+}
+
+// ExternalOf is [Job.External] for blocks whose rows and words are too many to list.
+func (j *Job) ExternalOf(blocks iter.Seq2[int, int], source Source) *Column {
 	c := &Column{job: j, source: source}
 	j.register(c)
 	j.cache.mu.Lock()
 	defer j.cache.mu.Unlock()
-	blocks := make([]block, len(rows))
-	for i, n := range rows {
-		blocks[i] = block{rows: uint32(n), words: uint32(words[i]), live: uint32(n)}
-		c.attach(&blocks[i])
-		c.rows, c.words = c.rows+n, c.words+words[i]
+	for rows, words := range blocks {
+		c.attach(block{rows: uint32(rows), words: uint32(words), live: uint32(rows)})
+		c.rows, c.words = c.rows+rows, c.words+words
 	}
 	return c.moveTo(len(j.scopes))
 }
@@ -129,8 +144,8 @@ func (c *Column) appendFrom(batch *Rows, first int) {
 func (c *Column) fillTail(batch *Rows, lo int) int {
 	cache, limit := c.job.cache, c.blockWords()
 	var f *frame
-	if n := len(c.blocks); n > 0 {
-		f = c.blocks[n-1].frame
+	if n := c.blocks.Len(); n > 0 {
+		f = c.blocks.Items[n-1].frame
 	}
 	held := 0
 	if f != nil {
@@ -151,8 +166,7 @@ func (c *Column) fillTail(batch *Rows, lo int) int {
 		} else {
 			f = cache.newFrame(words)
 		}
-		f.block = &block{frame: f}
-		c.attach(f.block)
+		f.block = c.attach(block{frame: f})
 	case f.closed+words > cap(f.words):
 		small := f
 		f = cache.newFrame(small.closed + words)
@@ -174,12 +188,12 @@ func (c *Column) fillTail(batch *Rows, lo int) int {
 }
 
 // longBlocks is how many times larger the later blocks of a very long column are, so that their
-// bookkeeping stays a small part of the budget.
+// bookkeeping stays small.
 const longBlocks = 4
 
 func (c *Column) blockWords() int {
 	words := c.job.cache.blockWords
-	if c.part || len(c.blocks) <= words/4 {
+	if c.part || c.blocks.Len() <= words/4 {
 		return words
 	}
 	return longBlocks * words
@@ -192,13 +206,22 @@ func (c *Column) Release(lo, hi int) {
 	}
 	c.job.cache.mu.Lock()
 	defer c.job.cache.mu.Unlock()
-	for i := c.find(lo); i < len(c.blocks) && c.firsts[i] < hi; i++ {
-		b := c.blocks[i]
-		if b.live -= uint32(min(hi, c.limit(i)) - max(lo, c.firsts[i])); b.live == 0 {
+	for i := c.find(lo); i < c.blocks.Len() && c.firsts.Items[i] < hi; i++ {
+		b := c.blocks.Items[i]
+		if b.live -= uint32(min(hi, c.limit(i)) - max(lo, c.firsts.Items[i])); b.live == 0 {
 			c.alive -= int64(b.words)
 			c.job.cache.kill(b)
 		}
 	}
+}
+
+// Whole reports whether no row has been released or freed. It serves inside [Job.Remember].
+func (c *Column) Whole() bool {
+	rows := 0
+	for _, b := range c.blocks.All() {
+		rows += int(b.live)
+	}
+	return rows == c.rows
 }
 
 // Free gives back the memory and disk of columns before their scope ends; Len still answers.
@@ -210,11 +233,11 @@ func (j *Job) Free(columns ...*Column) {
 		}
 		delete(j.columns, c.moveTo(0).id)
 		j.cache.mu.Lock()
-		for _, b := range c.blocks {
+		for _, b := range c.blocks.Items {
 			j.cache.kill(b)
 		}
 		j.cache.other -= columnOverhead + c.booked
 		j.cache.mu.Unlock()
-		c.index, c.alive = index{}, 0
+		c.index, c.slab, c.alive = index{}, spill.Slab[block]{}, 0
 	}
 }

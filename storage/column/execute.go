@@ -52,8 +52,8 @@ func (e *execution) cut(at int) int {
 	if len(e.In) == 0 {
 		rows /= 4
 	}
-	if e.grain > 0 {
-		rows = e.grain
+	if e.Grain > 0 {
+		rows = e.Grain
 	}
 	if e.rate > 0 {
 		rows = min(rows, max(1, 16*4*e.cache.blockWords/e.rate))
@@ -93,7 +93,7 @@ func (e *execution) work(t *Task, w *worker) {
 	for k := range e.inputs {
 		x, shift := &e.inputs[k], e.shiftOf(k)
 		i := x.find(t.lo - shift)
-		t.in = append(t.in, input{e.cache.pin(x.blocks[i], e.In[k].source, i), x.firsts[i] + shift})
+		t.in = append(t.in, input{e.cache.pin(x.blocks.Items[i], e.In[k].source, i), x.firsts.Items[i] + shift})
 	}
 	if e.Serial && e.Via != nil && w.via.end != e.Via.end {
 		w.via.open(e.Via, w.via.quota, len(w.via.slots))

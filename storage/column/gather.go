@@ -1,5 +1,11 @@
 package column
 
+import (
+	"runtime"
+
+	"github.com/strata-dd/strata/storage/internal/spill"
+)
+
 // Gather replaces each reference in the rows of refs by the row of src that it names.
 func (j *Job) Gather(src, refs *Column) *Column {
 	return j.Map(Pass{In: []*Column{refs}, Via: src, Kernel: func(t *Task) {
@@ -73,12 +79,14 @@ func (j *Job) planLookups(p Pass) (cuts []uint64) {
 	p.Kernel = func(t *Task) { t.listBlocks(&via.index) }
 	// The sink plays a small first-in, first-out cache. A block is in it until `window` more bytes are read.
 	var total, read, lookups, piece int64
-	window, readAt, steady := quota/int64(2*j.Threads()), make([]int64, len(via.blocks)), true
+	times := spill.Make[int64](via.blocks.Len())
+	defer runtime.KeepAlive(&times)
+	window, readAt, steady := quota/int64(2*j.Threads()), times.Items, true
 	j.Drain(p, func(t *Task) {
 		lookups += int64(t.Keys[0])
 		var own int64
 		for _, i := range t.Keys[1:] {
-			size := weigh(int64(via.blocks[i].words))
+			size := weigh(int64(via.blocks.Items[i].words))
 			if own += size; readAt[i] == 0 {
 				total += size
 			}
@@ -96,12 +104,12 @@ func (j *Job) planLookups(p Pass) (cuts []uint64) {
 	}
 	// Pieces well below the quota are kinder to the processor's caches too.
 	size := total / int64(j.fanOut(int(4*total/quota)))
-	for i, b := range via.blocks {
+	for i, b := range via.blocks.Items {
 		if readAt[i] == 0 {
 			continue
 		}
 		if piece > 0 && piece+weigh(int64(b.words)) > size && len(cuts) < maxParts {
-			cuts, piece = append(cuts, uint64(via.firsts[i])), 0
+			cuts, piece = append(cuts, uint64(via.firsts.Items[i])), 0
 		}
 		piece += weigh(int64(b.words))
 	}
@@ -111,16 +119,16 @@ func (j *Job) planLookups(p Pass) (cuts []uint64) {
 // listBlocks is a kernel that writes to Keys the number of references, then each block that they name.
 func (t *Task) listBlocks(via *index) {
 	w := t.worker
-	if len(w.tally) < len(via.blocks) {
-		w.tally = make([]int32, 2*len(via.blocks))
+	if w.listed.Len() < via.blocks.Len() {
+		w.listed = spill.Make[bool](2 * via.blocks.Len())
 	}
-	lookups, lo, hi := 0, 0, 0
+	listed, lookups, lo, hi := w.listed.Items, 0, 0, 0
 	for t.Keys = append(t.Keys, 0); t.Next(); {
 		for _, ref := range t.refs() {
 			if row := int(ref & RowMask); ref&Known == 0 && (row < lo || row >= hi) {
 				i := via.find(row)
-				if lo, hi = via.firsts[i], via.limit(i); w.tally[i] == 0 {
-					w.tally[i], t.Keys = 1, append(t.Keys, uint64(i))
+				if lo, hi = via.firsts.Items[i], via.limit(i); !listed[i] {
+					listed[i], t.Keys = true, append(t.Keys, uint64(i))
 				}
 			}
 			lookups++
@@ -128,6 +136,6 @@ func (t *Task) listBlocks(via *index) {
 	}
 	t.Keys[0] = uint64(lookups)
 	for _, i := range t.Keys[1:] {
-		w.tally[i] = 0
+		listed[i] = false
 	}
 }

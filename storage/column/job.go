@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/spill"
 )
 
 // Config gives a job its means.
@@ -32,6 +33,8 @@ type Progress struct {
 	Level, Levels int   // Levels is 0 where it is not known
 	Nodes         int64 // made or visited so far
 	Scratch       int64 // bytes on disk
+	// Remaining is the estimated time to the job's end, or 0 if that is not known.
+	Remaining time.Duration `msgpack:"-"`
 }
 
 // A Job runs one algorithm. Apart from Fail and Failf, its methods serve one goroutine.
@@ -78,6 +81,9 @@ func Run(ctx context.Context, config Config, algorithm func(*Job)) (err error) {
 	j.cache.init(config.Memory-j.work, blockWords)
 	j.cache.scratch.open = j.openScratch
 	j.trace, _ = ctx.Value(traceKey{}).(io.Writer)
+	if config.Dir != "" {
+		spill.Prefer(config.Dir)
+	}
 	defer func() {
 		if file := j.cache.scratch.file; file != nil {
 			_ = file.Close()
@@ -118,16 +124,7 @@ func (j *Job) openScratch() (*os.File, error) {
 
 // TempFile creates a scratch file in a folder or, if that is "" or read-only, in the temporary one.
 // The caller closes the file and removes it by its name, though most systems have removed it already.
-func TempFile(dir string) (*os.File, error) {
-	file, err := os.CreateTemp(dir, "strata-*.tmp")
-	if err != nil && dir != "" {
-		file, err = os.CreateTemp("", "strata-*.tmp")
-	}
-	if err == nil {
-		_ = os.Remove(file.Name()) // where an open file can be removed, a kill leaves nothing
-	}
-	return file, err
-}
+func TempFile(dir string) (*os.File, error) { return spill.TempFile(dir) }
 
 func (j *Job) register(c *Column) {
 	if c.id == 0 {

@@ -19,6 +19,8 @@ type Pass struct {
 	Direct bool
 	// Serial runs one task at a time, in order, on the job's goroutine.
 	Serial bool
+	// Grain, if set, is the most rows in a task, for rows that stand for much work.
+	Grain int
 	// State, if set, is the one variable that the kernel may change for the algorithm to read. It is
 	// saved with each step. Unless the pass is Serial, the kernel needs a lock or atomics for it.
 	State  *[]uint64
@@ -26,7 +28,6 @@ type Pass struct {
 
 	fetched bool        // the last input has what Found returns
 	shift   int         // the row of the pass that is row 0 of that input
-	grain   int         // the most rows in a task, if not a block's worth
 	finish  func(*Task) // the primitive's own work on the output, still on the worker
 }
 

@@ -97,7 +97,7 @@ func sortRecords[T record](j *Job, s *sorter, out *Column, emit func(*Task, []ui
 	var one T
 	dealt := records[T](s.temp)
 	ends, _ := distribute(dealt, records[T](s.first), 0, len(dealt)/2048, []uint32{0})
-	j.whole(Pass{To: len(ends) - 1, grain: 1, Kernel: func(t *Task) {
+	j.whole(Pass{To: len(ends) - 1, Grain: 1, Kernel: func(t *Task) {
 		t.Next()
 		lo, hi := int(ends[t.Index()]), int(ends[t.Index()+1])
 		sorted := s.first[lo*len(one) : hi*len(one)]

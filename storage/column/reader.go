@@ -3,7 +3,6 @@ package column
 import (
 	"math/bits"
 	"slices"
-	"sync"
 )
 
 // A Reader reads rows of a column by number. It pins the blocks that it touches, up to a quota, and
@@ -17,7 +16,6 @@ type Reader struct {
 	bytes  int64
 	quota  int64
 	copies []uint64
-	wanted chan int // blocks to fetch ahead
 }
 
 type pinned struct {
@@ -29,14 +27,14 @@ type pinned struct {
 // step ends.
 func (c *Column) Reader() *Reader {
 	r := new(Reader)
-	r.open(c, c.job.cache.quota()/4, len(c.blocks))
+	r.open(c, c.job.cache.quota()/4, c.blocks.Len())
 	return r
 }
 
 // open points the reader at a column, of which it expects to touch at most so many blocks.
 func (r *Reader) open(c *Column, quota int64, blocks int) {
 	r.column, r.index, r.quota = c, c.index, quota
-	size := 1 << bits.Len(uint(min(len(c.blocks), blocks, 1<<12-1)))
+	size := 1 << bits.Len(uint(min(c.blocks.Len(), blocks, 1<<12-1)))
 	if size > cap(r.slots) {
 		r.slots = make([]pinned, size)
 	}
@@ -54,7 +52,7 @@ func (r *Reader) Row(ref uint64) Row {
 
 // likely returns the slot of the block in which the row's granule starts.
 func (r *Reader) likely(row int) *pinned {
-	return &r.slots[int(r.directory[row>>granuleBits])&(len(r.slots)-1)]
+	return &r.slots[int(r.directory.Items[row>>granuleBits])&(len(r.slots)-1)]
 }
 
 func (r *Reader) seek(row int) Row {
@@ -66,12 +64,9 @@ func (r *Reader) seek(row int) Row {
 }
 
 func (r *Reader) fetch(i, row int) Row {
-	if r.wanted != nil && i >= readAhead && len(r.wanted) < cap(r.wanted) {
-		r.wanted <- i - readAhead
-	}
 	cache := r.column.job.cache
-	f := cache.pin(r.blocks[i], r.column.source, i)
-	found := f.Row(row - r.firsts[i])
+	f := cache.pin(r.blocks.Items[i], r.column.source, i)
+	found := f.Row(row - r.firsts.Items[i])
 	if r.bytes > r.quota {
 		start := len(r.copies)
 		r.copies = append(r.copies, found...)
@@ -80,7 +75,7 @@ func (r *Reader) fetch(i, row int) Row {
 	}
 	slot := i & (len(r.slots) - 1)
 	r.frames, r.filled, r.bytes = append(r.frames, f), append(r.filled, slot), r.bytes+f.bytes()+frameOverhead
-	r.slots[slot] = pinned{r.firsts[i], f.Rows}
+	r.slots[slot] = pinned{r.firsts.Items[i], f.Rows}
 	return found
 }
 
@@ -108,29 +103,10 @@ func (r *Reader) Leave() {
 	r.frames, r.filled, r.copies = slices.Delete(r.frames, 0, last), slices.Delete(r.filled, 0, last), r.copies[:0]
 }
 
-// Descend prepares the reader for rows in descending order: another thread, if the job has one, fetches
-// the blocks ahead of it until stop is called.
-func (r *Reader) Descend() (stop func()) {
-	cache, blocks, source := r.column.job.cache, r.blocks, r.column.source
-	if r.column.job.Threads() == 1 || len(blocks) <= readAhead {
-		return func() {}
-	}
-	wanted := make(chan int, readAhead)
-	var fetcher sync.WaitGroup
-	fetcher.Go(func() {
-		for i := range wanted { // the reader meets any error again
-			_ = r.column.job.protect(func() { cache.unpin(cache.pin(blocks[i], source, i)) })
-		}
-	})
-	r.wanted = wanted
-	return func() {
-		r.wanted = nil
-		close(wanted)
-		fetcher.Wait()
-	}
-}
-
-const readAhead = 8 // blocks
+// Descend does nothing.
+//
+// Deprecated: A pass with [Pass.Direct] reads on all threads, in any order.
+func (r *Reader) Descend() (stop func()) { return func() {} }
 
 // Close lets go of all blocks. The reader can be used again.
 func (r *Reader) Close() {
@@ -162,7 +138,7 @@ func (c *cursor) next() Row {
 	if c.frame == nil || c.at-c.first >= c.frame.n {
 		c.close()
 		i := c.column.find(c.at)
-		c.frame, c.first = c.column.job.cache.pin(c.column.blocks[i], c.column.source, i), c.column.firsts[i]
+		c.frame, c.first = c.column.job.cache.pin(c.column.blocks.Items[i], c.column.source, i), c.column.firsts.Items[i]
 	}
 	c.at++
 	return c.frame.Row(c.at - 1 - c.first)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/strata-dd/strata/storage/internal/disk"
 	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/spill"
 )
 
 const (
@@ -32,11 +33,13 @@ type scratch struct {
 
 	mu       sync.Mutex
 	file     *os.File
-	segments []segment
-	spare    []int // empty segments that still have their room on disk
-	holes    []int // empty segments that do not
-	current  int   // the segment being filled, which counts as a live block of its own
-	filled   int64 // 0 when there is none
+	segments spill.Array[segment]
+	spare    []int            // empty segments that still have their room on disk
+	holes    spill.Array[int] // empty segments that do not
+	current  int              // the segment being filled, which counts as a live block of its own
+	filled   int64            // 0 when there is none
+	wasted   int              // segments that only the last checkpoint needs
+	thrifty  bool             // the job is filling the store, and spares would only add to its peak
 }
 
 type segment struct {
@@ -73,7 +76,7 @@ func (s *scratch) allocate(size int) (e extent, file *os.File, err error) {
 		}
 	}
 	if size > segmentBytes {
-		e = extent{offset: int64(len(s.segments)) * segmentBytes, size: uint32(size)}
+		e = extent{offset: int64(s.segments.Len()) * segmentBytes, size: uint32(size)}
 	} else {
 		if s.filled == 0 || s.filled+int64(size) > segmentBytes {
 			s.startSegment()
@@ -92,22 +95,23 @@ func (s *scratch) startSegment() {
 	switch {
 	case len(s.spare) > 0:
 		s.current, s.spare = s.spare[len(s.spare)-1], s.spare[:len(s.spare)-1]
-	case len(s.holes) > 0:
-		s.current, s.holes = s.holes[len(s.holes)-1], s.holes[:len(s.holes)-1]
+	case s.holes.Len() > 0:
+		s.current = s.holes.Pop()
 	default:
-		s.current, s.segments = len(s.segments), append(s.segments, segment{})
+		s.current = s.segments.Len()
+		s.segments.Append(segment{})
 	}
-	s.segments[s.current].live++
+	s.segments.Items[s.current].live++
 	s.filled = 0
 }
 
 func (s *scratch) claim(e extent) {
 	first, last := e.segments()
-	for len(s.segments) <= last {
-		s.segments = append(s.segments, segment{})
+	for s.segments.Len() <= last {
+		s.segments.Append(segment{})
 	}
 	for i := first; i <= last; i++ {
-		s.segments[i].live++
+		s.segments.Items[i].live++
 	}
 }
 
@@ -124,42 +128,62 @@ func (s *scratch) free(e extent) {
 }
 
 func (s *scratch) drop(i int) {
-	if s.segments[i].live--; s.segments[i] == (segment{}) {
+	if s.segments.Items[i].live--; s.segments.Items[i] == (segment{}) {
 		s.recycle(i)
+	} else if s.segments.Items[i].live == 0 {
+		s.wasted++
 	}
 }
 
 func (s *scratch) recycle(i int) {
-	if len(s.spare) < spareSegments {
+	if len(s.spare) < spareSegments && !s.thrifty {
 		s.spare = append(s.spare, i)
 		return
 	}
 	disk.Punch(s.file, int64(i)*segmentBytes, segmentBytes)
-	s.holes = append(s.holes, i)
+	s.holes.Append(i)
 }
 
 // hold protects the live segments for a checkpoint just written, and lets go of the one before.
 func (s *scratch) hold() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for i, was := range s.segments {
-		if s.segments[i].held = was.live > 0; was.held && was.live == 0 {
+	s.wasted = 0
+	for i, was := range s.segments.Items {
+		if s.segments.Items[i].held = was.live > 0; was.held && was.live == 0 {
 			s.recycle(i)
 		}
 	}
 }
 
+// economize gives up the spare segments, now and from now on.
+func (s *scratch) economize() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.thrifty = true
+	for _, i := range s.spare {
+		s.recycle(i)
+	}
+	s.spare = nil
+}
+
+// wasteful reports whether a thrifty job should replace its checkpoint for the room that this frees.
+func (s *scratch) wasteful() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.thrifty && s.wasted > max(spareSegments/2, s.segments.Len()/8)
+}
+
 // adopt takes over the file of a checkpoint whose extents have been claimed.
-func (s *scratch) adopt(file *os.File) error {
-	s.file = file
-	for i := range s.segments {
-		s.segments[i].held = true
+func (s *scratch) adopt() error {
+	for i := range s.segments.Items {
+		s.segments.Items[i].held = true
 	}
 	s.hold()
-	end := int64(len(s.segments)) * segmentBytes
-	info, err := file.Stat()
+	end := int64(s.segments.Len()) * segmentBytes
+	info, err := s.file.Stat()
 	if err == nil && info.Size() > end {
-		err = file.Truncate(end)
+		err = s.file.Truncate(end)
 	}
 	return err
 }
@@ -179,5 +203,5 @@ func (s *scratch) read(buffer []byte, e extent) ([]byte, error) {
 func (s *scratch) bytes() int64 {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return int64(len(s.segments)-len(s.holes)) * segmentBytes
+	return int64(s.segments.Len()-s.holes.Len()) * segmentBytes
 }

@@ -49,7 +49,7 @@ func (j *Job) step(signature int, outs []*Column, body func() []uint64) []uint64
 	j.record(signature, outs, outcome)
 	now := time.Now()
 	j.report(now)
-	if stopped := j.ctx.Err() != nil; stopped || !now.Before(j.due) {
+	if stopped := j.ctx.Err() != nil; stopped || !now.Before(j.due) || j.cache.scratch.wasteful() {
 		if j.checkpoint(); stopped {
 			check(context.Cause(j.ctx))
 		}
@@ -212,9 +212,10 @@ func splitState(outcome []uint64, state *[]uint64) (head int) {
 // Guard opens the last part of a job, whose steps act on something outside it. Key names the state
 // of that thing, and sync, if not nil, makes the steps' effects durable before each checkpoint.
 // If a resumed job gives another key, the steps logged since are forgotten and done anew, so they
-// must leave the columns made before Guard as they are.
+// must leave the columns made before Guard as they are, or first ask whether those are [Column.Whole].
 func (j *Job) Guard(key uint64, sync func() error) {
 	j.syncHook = sync
+	j.cache.scratch.economize()
 	if logged := j.Decide(func() int { return int(key) }); logged == int(key) {
 		return
 	}

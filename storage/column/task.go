@@ -1,5 +1,7 @@
 package column
 
+import "github.com/strata-dd/strata/storage/internal/spill"
+
 // A Task is a kernel's view of a pass: a run of consecutive input rows, and buffers for its output.
 // A kernel is a loop `for t.Next() { ... }` that finishes its output rows before it returns.
 type Task struct {
@@ -41,7 +43,8 @@ type worker struct {
 	buffer []uint64
 	known  []uint64
 	run    [][2]uint64
-	tally  []int32 // by part or by block; all zero between tasks
+	tally  []int32           // by part; all zero between tasks
+	listed spill.Array[bool] // by block; all false between tasks
 	counts []uint32
 	_      cacheLine
 }

@@ -52,24 +52,14 @@ func New(j *column.Job, nodes *column.Column, root uint64, frame diagram.Frame, 
 	root &= column.RowMask
 	j.Report("pruning", 0, 0, nodes.Len())
 	type swept struct {
-		Trace sweep.Trace
-		Tags  uint64
+		Trace  sweep.Trace
+		Tagged bool
 	}
 	found := column.Memo(j, func() (s swept) {
-		r := nodes.Reader()
-		defer r.Close()
-		defer r.Descend()()
-		s.Trace = sweep.From(j, root, func(row uint64) column.Row {
-			r.Trim()
-			node := Node(r.Row(row))
-			for _, child := range node.Children() {
-				s.Tags |= child >> column.RowBits
-			}
-			return node
-		})
+		s.Trace, s.Tagged = sweep.Column(j, nodes, root)
 		return s
 	})
-	if live := found.Trace.Live; live.Len() < nodes.Len() || found.Tags != 0 {
+	if live := found.Trace.Live; live.Len() < nodes.Len() || found.Tagged {
 		defer j.Reserve(live.Bytes(), "the set of live nodes")()
 		all := nodes
 		nodes = j.Map(column.Over(func(t *column.Task) {

@@ -178,17 +178,15 @@ func (a *Addressed) Sort(j *column.Job) {
 
 // numbersIn returns the set of the first words of a sorted column.
 func numbersIn(j *column.Job, c *column.Column) *sweep.Set {
-	set, err := sweep.DecodeSet(column.Memo(j, func() []byte {
+	return column.Memo(j, func() *sweep.Set {
 		set := new(sweep.Set)
 		j.Drain(column.Pass{In: []*column.Column{c}, Serial: true, Kernel: func(t *column.Task) {
 			for t.Next() {
 				set.Add(t.Row(0)[0])
 			}
 		}}, func(*column.Task) {})
-		return set.Seal().Encode()
-	}))
-	j.Fail(err)
-	return set
+		return set.Seal()
+	})
 }
 
 // Digests returns the column whose row for each node is its digest and its number.

@@ -156,8 +156,8 @@ func (r Store) frontier(hashes []diagram.Hash) (Meta, error) {
 	}
 	for _, hash := range hashes {
 		if record, err := r.anyRecord(hash); err == nil {
-			if pages, _ := decodePages(record.Pages); len(pages) > 0 {
-				meta.NextPlace = max(meta.NextPlace, pages[len(pages)-1].last+1)
+			if pages := record.Pages; pages.Len() > 0 {
+				meta.NextPlace = max(meta.NextPlace, pages.At(pages.Len()-1).last+1)
 			}
 		}
 	}

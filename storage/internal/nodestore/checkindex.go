@@ -2,26 +2,31 @@ package nodestore
 
 import (
 	"encoding/binary"
+	"runtime"
 	"slices"
 
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/internal/fault"
 	"github.com/strata-dd/strata/storage/internal/kv"
 	"github.com/strata-dd/strata/storage/internal/page"
+	"github.com/strata-dd/strata/storage/internal/spill"
 )
 
-// coverage has the last places of the pages whose nodes are all in the index, in order. It is nil if
-// that is not known.
-type coverage []uint64
+// coverage has the last places of the pages whose nodes are all in the index, in order. It has no array
+// if that is not known.
+type coverage struct{ *spill.Array[uint64] }
 
 func (c coverage) covers(record *Record) error {
-	pages, err := decodePages(record.Pages)
-	for _, use := range pages {
-		if _, found := slices.BinarySearch(c, use.last); c != nil && !found {
+	if c.Array == nil {
+		return nil
+	}
+	defer runtime.KeepAlive(c)
+	for _, use := range record.Pages.All() {
+		if _, found := slices.BinarySearch(c.Items, use.last); !found {
 			return fault.Damaged("the index lacks the page that ends at place %d", use.last)
 		}
 	}
-	return err
+	return nil
 }
 
 // entrySum is a hash of an entry of the index. Sums of these compare sets that come in different
@@ -38,14 +43,16 @@ func (r Store) checkIndex(j *column.Job) coverage {
 	if j.Fail(err); meta.Repaired {
 		j.Fail(fault.Damaged("the store has been repaired, and its index is incomplete"))
 	}
-	var lasts []uint64
+	var pages spill.Array[uint64]
 	j.Fail(r.Keys([]byte{keyAddresses}, nil, func(key []byte, _ *kv.Cursor) error {
-		if lasts = append(lasts, keyNumber(key)); keyNumber(key) >= meta.NextPlace {
+		if pages.Append(keyNumber(key)); keyNumber(key) >= meta.NextPlace {
 			return fault.Damaged("the store has nodes beyond its last place")
 		}
 		return nil
 	}))
-	sums := make([]uint64, len(lasts)+1)
+	byPage := spill.Make[uint64](pages.Len() + 1)
+	defer runtime.KeepAlive([...]any{&pages, &byPage})
+	lasts, sums := pages.Items, byPage.Items
 	for i, run := range meta.Runs {
 		j.Report("verifying the index", i, len(meta.Runs), run.Entries)
 		r.scanRun(j, run, func(prefix, place uint64) {
@@ -56,7 +63,7 @@ func (r Store) checkIndex(j *column.Job) coverage {
 	if sums[len(lasts)] != 0 {
 		j.Fail(fault.Damaged("the index has entries for pages that are missing"))
 	}
-	indexed, addresses := coverage{}, r.pager(keyAddresses)
+	indexed, addresses := coverage{new(spill.Array[uint64])}, r.pager(keyAddresses)
 	for i, last := range lasts {
 		if j.Poll(); sums[i] == 0 {
 			continue
@@ -65,7 +72,7 @@ func (r Store) checkIndex(j *column.Job) coverage {
 		for place, rest := addresses.first, addresses.addresses; len(rest) >= 16; place, rest = place+1, rest[16:] {
 			sums[i] -= entrySum(page.Prefix(binary.BigEndian.Uint64(rest)), place)
 		}
-		if indexed = append(indexed, last); sums[i] != 0 {
+		if indexed.Append(last); sums[i] != 0 {
 			j.Fail(fault.Damaged("the index does not match the addresses up to place %d", last))
 		}
 	}

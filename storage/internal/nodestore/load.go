@@ -22,11 +22,9 @@ func (r Store) Load(j *column.Job, hash diagram.Hash, into *column.Column) (l Lo
 	j.Fail(err)
 	_, err = r.load(hashKey(keyHead, hash), &l.Head)
 	j.Fail(err)
-	pages, err := decodePages(record.Pages)
-	j.Fail(err)
-	j.Append(column.Pass{To: len(pages), Kernel: func(t *column.Task) {
+	j.Append(column.Pass{To: record.Pages.Len(), Grain: 32, Kernel: func(t *column.Task) {
 		for t.Next() {
-			use := pages[t.Index()]
+			use := record.Pages.At(t.Index())
 			found, err := r.Get(numberKey(keyNodes, use.last), func(value []byte) error {
 				for t.Out.Put(uint64(len(value))); len(value) >= 8; value = value[8:] {
 					t.Out.Put(binary.LittleEndian.Uint64(value))

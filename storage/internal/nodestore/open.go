@@ -1,7 +1,6 @@
 package nodestore
 
 import (
-	"encoding/binary"
 	"slices"
 	"sync"
 
@@ -13,66 +12,31 @@ import (
 	"github.com/strata-dd/strata/storage/internal/sweep"
 )
 
-// pageUse is an entry of Body.Pages.
-type pageUse struct {
-	last               uint64
-	nodes, live, words int
-}
-
-func (p pageUse) missing() error {
-	return fault.Damaged("the page that ends at place %d is missing", p.last)
-}
-
-func encodePages(pages []pageUse) (data []byte) {
-	var before uint64
-	for _, p := range pages {
-		data, before = sweep.AppendPair(sweep.AppendPair(data, int(p.last-before), p.nodes), p.live, p.words), p.last
-	}
-	return data
-}
-
-func decodePages(data []byte) (pages []pageUse, err error) {
-	var last uint64
-	for len(data) > 0 {
-		var fields [4]int
-		for i := range fields {
-			value, n := binary.Uvarint(data)
-			if n <= 0 || value == 0 || value > column.RowMask {
-				return nil, fault.Damaged("the page list of a diagram is malformed")
-			}
-			fields[i], data = int(value), data[n:]
-		}
-		last += uint64(fields[0])
-		pages = append(pages, pageUse{last, fields[1], fields[2], fields[3]})
-	}
-	return pages, nil
-}
-
 // trace finds the nodes below a place, and the pages that they are in. Visit, if not nil, sees each.
 func (r Store) trace(j *column.Job, root uint64, visit func(column.Row)) Body {
 	roots := new(sweep.Set)
 	roots.Add(root)
 	trace, pages := r.traceAll(j, roots, root, visit)
-	return Body{Trace: trace, Pages: encodePages(pages)}
+	return Body{Trace: trace, Pages: pages}
 }
 
 // traceAll is trace for a set of places, which it takes over. None is above top.
-func (r Store) traceAll(j *column.Job, roots *sweep.Set, top uint64, visit func(column.Row)) (_ sweep.Trace, pages []pageUse) {
+func (r Store) traceAll(j *column.Job, roots *sweep.Set, top uint64, visit func(column.Row)) (_ sweep.Trace, pages pageList) {
 	nodes := r.pager(keyNodes)
-	trace := sweep.FromAll(j, roots, top, func(place uint64) column.Row {
+	trace := sweep.From(j, roots, top, func(place uint64) column.Row {
 		node, err := nodes.node(place)
 		j.Fail(err)
-		if len(pages) == 0 || pages[len(pages)-1].last != nodes.last {
-			pages = append(pages, pageUse{last: nodes.last, nodes: nodes.nodes.Len()})
+		if pages.Len() == 0 || pages.At(pages.Len()-1).last != nodes.last {
+			pages.Append(pageUse{last: nodes.last, nodes: nodes.nodes.Len()})
 		}
-		use := &pages[len(pages)-1]
+		use := &pages.Items[pages.Len()-1]
 		use.live, use.words = use.live+1, use.words+len(node)
 		if visit != nil {
 			visit(node)
 		}
 		return node
 	})
-	slices.Reverse(pages)
+	slices.Reverse(pages.Items)
 	return trace, pages
 }
 
@@ -88,21 +52,21 @@ func (r Store) Graph(j *column.Job, record *Record) (g *graph.Graph, release fun
 type pageSource func(i int, use pageUse, read func([]byte) error) (found bool, err error)
 
 func pagedGraph(j *column.Job, record *Record, source pageSource) (g *graph.Graph, release func()) {
-	pages, err := decodePages(record.Pages)
-	j.Fail(err)
-	rows, words := []int{2}, []int{2}
-	for _, p := range pages {
-		rows, words = append(rows, p.live), append(words, p.words)
+	pages, live := record.Pages, record.Trace.Live
+	blocks := func(yield func(rows, words int) bool) {
+		more := yield(2, 2)
+		for i := 0; more && i < pages.Len(); i++ {
+			more = yield(pages.At(i).live, pages.At(i).words)
+		}
 	}
-	live := record.Trace.Live
 	buffers := sync.Pool{New: func() any { return new(column.Rows) }}
-	nodes := j.External(rows, words, func(block int, into *column.Rows) error {
+	nodes := j.ExternalOf(blocks, func(block int, into *column.Rows) error {
 		if block == 0 {
 			into.Add(graph.Label(diagram.False, 0))
 			into.Add(graph.Label(diagram.True, 0))
 			return nil
 		}
-		use, whole := pages[block-1], into
+		use, whole := pages.At(block-1), into
 		if use.live < use.nodes {
 			whole = buffers.Get().(*column.Rows)
 			defer buffers.Put(whole)
@@ -123,7 +87,7 @@ func pagedGraph(j *column.Job, record *Record, source pageSource) (g *graph.Grap
 	if g = graph.Traced(nodes, record.Trace, record.Frame, record.Traits); g.Projection != nil {
 		g.Scope = g.Projection.Shown
 	}
-	return g, j.Reserve(live.Bytes(), "the diagram's set of nodes")
+	return g, j.Reserve(live.Bytes()+pages.Resident(), "the diagram's set of nodes")
 }
 
 // keepLive leaves in `into` the live nodes of a whole page, which may be the same rows, with ranks for places.

@@ -96,7 +96,8 @@ func (r Store) inherit(j *column.Job, a *Addressed, p *placement) Body {
 		last := binary.BigEndian.Uint64(key[1:])
 		return c.Value(func(value []byte) error {
 			if nodes, edges := page.Counts(value); uint64(nodes) == last+1-next {
-				pages, next = append(pages, pageUse{last, nodes, nodes, nodes + edges}), last+1
+				pages.Append(pageUse{last, nodes, nodes, nodes + edges})
+				next = last + 1
 			}
 			return nil
 		})
@@ -104,5 +105,5 @@ func (r Store) inherit(j *column.Job, a *Addressed, p *placement) Body {
 	if next != p.first+uint64(p.added) || trace.Live.Seal().Len() != a.Nodes.Len() {
 		j.Fail(fault.Damaged("the pages read back from the store are not those written"))
 	}
-	return Body{Trace: trace, Pages: encodePages(pages)}
+	return Body{Trace: trace, Pages: pages}
 }

@@ -4,11 +4,14 @@ import (
 	"encoding/binary"
 	"time"
 
+	"github.com/vmihailenco/msgpack/v5"
+
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/internal/failpoint"
 	"github.com/strata-dd/strata/storage/internal/fault"
 	"github.com/strata-dd/strata/storage/internal/kv"
 	"github.com/strata-dd/strata/storage/internal/page"
+	"github.com/strata-dd/strata/storage/internal/spill"
 	"github.com/strata-dd/strata/storage/internal/sweep"
 )
 
@@ -182,7 +185,8 @@ func (r Store) writeBody(j *column.Job, a *Addressed, p *placement) Head {
 	}
 	head.Shape, body.Structure = encodeFrame(a.Frame)
 	body.Projected = a.Projection
-	record := change(hashKey(keyBody, a.Hash), body)
-	j.Fail(r.Put(record.Key, record.Value))
+	var record spill.Bytes
+	j.Fail(msgpack.NewEncoder(&record).Encode(body))
+	j.Fail(record.Use(func(value []byte) error { return r.Put(hashKey(keyBody, a.Hash), value) }))
 	return head
 }

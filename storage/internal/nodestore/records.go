@@ -93,9 +93,7 @@ type Body struct {
 	Structure []byte              `msgpack:"structure"`
 	Projected *diagram.Projection `msgpack:"projection,omitempty"`
 	Trace     sweep.Trace         `msgpack:"trace"`
-	// Pages has four varints for each page with live nodes: its last place less that of the one
-	// before, its number of nodes, and the number of its live nodes and of their words.
-	Pages []byte `msgpack:"pages"`
+	Pages     pageList            `msgpack:"pages"`
 }
 
 // An Outcome is what a finished job gave.

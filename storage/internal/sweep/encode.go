@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"encoding/binary"
 
 	"github.com/vmihailenco/msgpack/v5"
@@ -13,7 +14,7 @@ import (
 // encoded is a Trace as stored. Wide has two varints for each span: the gap before it and its
 // length. Chunks has two for each chunk: its length, and its last use less its last node.
 type encoded struct {
-	Live   []byte   `msgpack:"live"`
+	Live   *Set     `msgpack:"live"`
 	Root   uint64   `msgpack:"root"`
 	Census [6]int64 `msgpack:"census"`
 	Wide   []byte   `msgpack:"wide"`
@@ -30,29 +31,26 @@ func CensusOf(f [6]int64) diagram.Census {
 	return diagram.Census{Literals: f[0], Decisions: f[1], Ors: f[2], Ands: f[3], Partitions: f[4], Edges: f[5]}
 }
 
-// MarshalMsgpack implements msgpack.Marshaler.
-func (t Trace) MarshalMsgpack() ([]byte, error) {
-	e := encoded{Live: t.Live.Encode(), Root: t.Root, Census: CensusFields(t.Census)}
+// EncodeMsgpack implements msgpack.CustomEncoder.
+func (t Trace) EncodeMsgpack(to *msgpack.Encoder) error {
+	e := encoded{Live: t.Live, Root: t.Root, Census: CensusFields(t.Census)}
 	end := 0
 	for _, span := range t.Wide {
-		e.Wide, end = AppendPair(e.Wide, span.From-end, span.To-span.From), span.To
+		e.Wide, end = appendPair(e.Wide, span.From-end, span.To-span.From), span.To
 	}
 	for _, c := range t.Chunks {
-		e.Chunks = AppendPair(e.Chunks, c.To-c.From, c.LastUse-(c.To-1))
+		e.Chunks = appendPair(e.Chunks, c.To-c.From, c.LastUse-(c.To-1))
 	}
-	return msgpack.Marshal(e)
+	return to.Encode(e)
 }
 
-// UnmarshalMsgpack implements msgpack.Unmarshaler.
-func (t *Trace) UnmarshalMsgpack(data []byte) (err error) {
+// DecodeMsgpack implements msgpack.CustomDecoder.
+func (t *Trace) DecodeMsgpack(from *msgpack.Decoder) error {
 	var e encoded
-	if err := msgpack.Unmarshal(data, &e); err != nil {
+	if err := from.Decode(&e); err != nil {
 		return err
 	}
-	*t = Trace{Root: e.Root, Census: CensusOf(e.Census)}
-	if t.Live, err = DecodeSet(e.Live); err != nil {
-		return err
-	}
+	*t = Trace{Live: cmp.Or(e.Live, new(Set)), Root: e.Root, Census: CensusOf(e.Census)}
 	wideEnd, end := 0, 2
 	whole := eachPair(e.Wide, func(gap, length int) {
 		wideEnd += gap + length
@@ -67,8 +65,7 @@ func (t *Trace) UnmarshalMsgpack(data []byte) (err error) {
 	return nil
 }
 
-// AppendPair appends two varints.
-func AppendPair(data []byte, a, b int) []byte {
+func appendPair(data []byte, a, b int) []byte {
 	return binary.AppendUvarint(binary.AppendUvarint(data, uint64(a)), uint64(b))
 }
 

@@ -4,10 +4,14 @@ import (
 	"encoding/binary"
 	"iter"
 	"math/bits"
+	"runtime"
 	"sort"
+
+	"github.com/vmihailenco/msgpack/v5"
 
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/spill"
 )
 
 const (
@@ -19,10 +23,15 @@ const (
 // A Set is a set of node numbers with constant-time rank. Only its partly filled chunks take a bit
 // for each number. Add the members, then call Seal, then ask.
 type Set struct {
-	groups  []*[1 << groupBits]chunk
+	groups  []*group
 	members int
-	bitmaps int
+	// Groups and bitmaps lie in these slabs, so whatever reads one keeps the set alive meanwhile.
+	groupSlab  spill.Slab[group]
+	bitmapSlab spill.Slab[bitmap]
+	unused     spill.Array[*bitmap]
 }
+
+type group [1 << groupBits]chunk
 
 type chunk struct {
 	bits    *bitmap // nil if empty, and `full` if full
@@ -50,21 +59,34 @@ func (s *Set) chunk(x uint64) *chunk {
 	return nil
 }
 
-// open returns the chunk of x, with a bitmap.
-func (s *Set) open(x uint64) *chunk {
+// place returns the chunk of x, which it makes if need be.
+func (s *Set) place(x uint64) *chunk {
 	g := int(x >> (chunkBits + groupBits))
 	for len(s.groups) <= g {
 		s.groups = append(s.groups, nil)
 	}
 	if s.groups[g] == nil {
-		s.groups[g] = new([1 << groupBits]chunk)
+		s.groups[g] = s.groupSlab.New()
 	}
-	c := s.chunk(x)
+	return s.chunk(x)
+}
+
+// open returns the chunk of x, with a bitmap.
+func (s *Set) open(x uint64) *chunk {
+	c := s.place(x)
 	if c.bits == nil {
-		c.bits = new(bitmap)
-		s.bitmaps++
+		c.bits = s.newBitmap()
 	}
 	return c
+}
+
+func (s *Set) newBitmap() *bitmap {
+	if s.unused.Len() == 0 {
+		return s.bitmapSlab.New()
+	}
+	b := s.unused.Pop()
+	*b = bitmap{}
+	return b
 }
 
 func (c *chunk) add(x uint64) { c.bits.words[x%chunkSize/64] |= 1 << (x % 64) }
@@ -76,6 +98,7 @@ func (s *Set) Add(x uint64) {
 			s.compact(c)
 		}
 	}
+	runtime.KeepAlive(s)
 }
 
 // AddRange adds the members from..to, without to.
@@ -97,14 +120,15 @@ func (b *bitmap) fill() {
 
 func (s *Set) compact(c *chunk) {
 	if c.bits != full && c.bits.words == full.words {
+		s.unused.Append(c.bits)
 		c.bits = full
-		s.bitmaps--
 	}
 }
 
 // chunks yields the chunks that have members, each with its first number.
 func (s *Set) chunks() iter.Seq2[uint64, *chunk] {
 	return func(yield func(uint64, *chunk) bool) {
+		defer runtime.KeepAlive(s)
 		for g, group := range s.groups {
 			for i := 0; group != nil && i < len(group); i++ {
 				if group[i].bits != nil && !yield(uint64(g<<groupBits+i)<<chunkBits, &group[i]) {
@@ -145,26 +169,32 @@ func (s *Set) Seal() *Set {
 // Len returns the number of members.
 func (s *Set) Len() int { return s.members }
 
-// Bytes returns the memory that the set takes.
-func (s *Set) Bytes() int64 { return int64(s.bitmaps)*320 + int64(s.members/chunkSize+s.bitmaps)*24 }
+// Bytes returns what the set takes of the heap.
+func (s *Set) Bytes() int64 {
+	return int64(8*cap(s.groups)) + s.groupSlab.Resident() + s.bitmapSlab.Resident() + s.unused.Resident()
+}
 
 // Has reports whether x is a member.
 func (s *Set) Has(x uint64) bool {
 	c := s.chunk(x)
-	return c != nil && c.bits != nil && c.bits.words[x%chunkSize/64]>>(x%64)&1 != 0
+	has := c != nil && c.bits != nil && c.bits.words[x%chunkSize/64]>>(x%64)&1 != 0
+	runtime.KeepAlive(s)
+	return has
 }
 
 // Rank returns the number of members below x.
-func (s *Set) Rank(x uint64) uint64 {
+func (s *Set) Rank(x uint64) (rank uint64) {
 	switch c := s.chunk(x); {
 	case c == nil:
-		return s.rankInGap(x)
+		rank = s.rankInGap(x)
 	case c.bits == nil:
-		return c.below
+		rank = c.below
 	default:
 		i := x % chunkSize / 64
-		return c.below + uint64(c.bits.below[i]) + uint64(bits.OnesCount64(c.bits.words[i]&(1<<(x%64)-1)))
+		rank = c.below + uint64(c.bits.below[i]) + uint64(bits.OnesCount64(c.bits.words[i]&(1<<(x%64)-1)))
 	}
+	runtime.KeepAlive(s)
+	return rank
 }
 
 func (s *Set) rankInGap(x uint64) uint64 {
@@ -203,43 +233,53 @@ func (s *Set) All() iter.Seq[uint64] {
 	}
 }
 
-// Encode returns the set as bytes. For each chunk with members there is a varint for the chunks
-// skipped, and a varint mask of its words that are not zero, which follow; mask 0 means full.
-func (s *Set) Encode() (data []byte) {
+// EncodeMsgpack writes the set as a byte string. For each chunk with members there is a varint for the
+// chunks skipped, and a varint mask of its words that are not zero, which follow; mask 0 means full.
+func (s *Set) EncodeMsgpack(e *msgpack.Encoder) error {
+	var all spill.Bytes
+	var data []byte
 	var next uint64
 	for first, c := range s.chunks() {
-		data, next = binary.AppendUvarint(data, (first-next)>>chunkBits), first+chunkSize
+		data, next = binary.AppendUvarint(data[:0], (first-next)>>chunkBits), first+chunkSize
 		var mask uint64
-		for i, w := range c.bits.words {
-			if w != 0 && c.bits != full {
+		for i := 0; c.bits != full && i < len(c.bits.words); i++ {
+			if c.bits.words[i] != 0 {
 				mask |= 1 << i
 			}
 		}
 		for data = binary.AppendUvarint(data, mask); mask != 0; mask &= mask - 1 {
 			data = binary.LittleEndian.AppendUint64(data, c.bits.words[bits.TrailingZeros64(mask)])
 		}
+		all.Append(data...)
 	}
-	return data
+	return all.EncodeMsgpack(e)
 }
 
-// DecodeSet is the inverse of Encode.
-func DecodeSet(data []byte) (*Set, error) {
-	s := new(Set)
+// DecodeMsgpack fills an empty set, and seals it.
+func (s *Set) DecodeMsgpack(d *msgpack.Decoder) error {
+	var all spill.Bytes
+	if err := all.DecodeMsgpack(d); err != nil {
+		return err
+	}
+	return all.Use(s.decode)
+}
+
+func (s *Set) decode(data []byte) error {
 	for first := uint64(0); len(data) > 0; first += chunkSize {
 		skipped, n := binary.Uvarint(data)
 		mask, m := binary.Uvarint(data[max(n, 0):])
 		first += skipped << chunkBits
 		if n <= 0 || m <= 0 || skipped|first > column.RowMask || mask>>32 != 0 || len(data) < n+m+8*bits.OnesCount64(mask) {
-			return nil, fault.Damaged("a set of nodes cannot be decoded")
+			return fault.Damaged("a set of nodes cannot be decoded")
 		}
-		c := s.open(first)
-		if data = data[n+m:]; mask == 0 {
-			c.bits = full
-			s.bitmaps--
+		c := s.place(first)
+		if data, c.bits = data[n+m:], full; mask != 0 {
+			c.bits = s.newBitmap()
 		}
 		for ; mask != 0; mask &= mask - 1 {
 			c.bits.words[bits.TrailingZeros64(mask)], data = binary.LittleEndian.Uint64(data), data[8:]
 		}
 	}
-	return s.Seal(), nil
+	s.Seal()
+	return nil
 }

@@ -33,41 +33,42 @@ type Chunk struct {
 	LastUse int
 }
 
-// From sweeps down from a root. Node is called for each node reached, in descending order, and
-// returns its label and children, which must have lower numbers.
-func From(j *column.Job, root uint64, node func(uint64) column.Row) Trace {
-	roots := new(Set)
-	roots.Add(root)
-	return FromAll(j, roots, root, node)
+// From sweeps down from a set of roots, which it takes over. The highest is given apart. Node is called
+// for each node reached, in descending order, and returns its label and children, which must have lower
+// numbers.
+func From(j *column.Job, roots *Set, root uint64, node func(uint64) column.Row) Trace {
+	s := newSweeper(roots, root)
+	for first := int64(root &^ (chunkSize - 1)); first >= 0; first -= chunkSize {
+		s.sweep(j, uint64(first), node)
+	}
+	return s.trace(root)
 }
 
-// FromAll is From for a set of roots, which it takes over. The highest is given apart.
-func FromAll(j *column.Job, roots *Set, root uint64, node func(uint64) column.Row) Trace {
-	s := sweeper{live: roots, minWide: min(max(8, int(root>>12)), 1024), top: root + 1}
+func newSweeper(roots *Set, root uint64) *sweeper {
 	for _, c := range roots.chunks() {
 		if c.lastUse = root; c.bits == full { // the sweep writes to its bitmaps
-			c.bits = &bitmap{words: full.words}
-			roots.bitmaps++
+			c.bits = roots.newBitmap()
+			c.bits.fill()
 		}
 	}
-	for first := int64(root &^ (chunkSize - 1)); first >= 0; first -= chunkSize {
-		if c := s.live.chunk(uint64(first)); c != nil && c.bits != nil {
-			s.visit(c, uint64(first), node)
-			s.live.compact(c)
-			j.Poll()
-			j.Reserve(int64(s.live.bitmaps)*320, "the set of live nodes")()
-		}
+	return &sweeper{live: roots, minWide: min(max(8, int(root>>12)), 1024), top: root + 1}
+}
+
+// sweep visits the live nodes of a chunk.
+func (s *sweeper) sweep(j *column.Job, first uint64, node func(uint64) column.Row) {
+	if c := s.live.chunk(first); c != nil && c.bits != nil {
+		s.visit(c, first, node)
+		s.live.compact(c)
+		j.Poll()
+		j.Reserve(s.live.Bytes(), "the set of live nodes")()
 	}
-	s.endRun(2)
-	s.live.Add(0)
-	s.live.Add(1)
-	return s.trace(root)
 }
 
 type sweeper struct {
 	live  *Set
 	ops   [8]int64
 	edges int64
+	tags  uint64 // the references, ORed
 
 	recent      *bitmap // of the chunk of the last child
 	recentChunk uint64
@@ -95,20 +96,25 @@ func (s *sweeper) visit(c *chunk, first uint64, node func(uint64) column.Row) {
 			s.edges += int64(len(row) - 1)
 			s.width++
 			for _, child := range row[1:] {
-				if child &= column.RowMask; child < 2 {
+				if s.tags, child = s.tags|child, child&column.RowMask; child < 2 {
 					continue
 				}
 				s.highest = max(s.highest, child)
-				if s.recent == nil || child>>chunkBits != s.recentChunk {
-					s.turnTo(child, x)
-				}
-				s.recent.words[child%chunkSize/64] |= 1 << (child % 64)
+				s.reach(child, 1<<(child%64), x)
 			}
 			if s.highest >= x {
 				panic("sweep: a node precedes its child")
 			}
 		}
 	}
+}
+
+// reach makes live the nodes of a mask, in the word that has a child.
+func (s *sweeper) reach(child, mask, parent uint64) {
+	if s.recent == nil || child>>chunkBits != s.recentChunk {
+		s.turnTo(child, parent)
+	}
+	s.recent.words[child%chunkSize/64] |= mask
 }
 
 // turnTo makes the chunk of a child the recent one.
@@ -132,6 +138,9 @@ func (s *sweeper) endRun(bottom uint64) {
 const mostChunks = 1 << 15
 
 func (s *sweeper) trace(root uint64) Trace {
+	s.endRun(2)
+	s.live.Add(0)
+	s.live.Add(1)
 	live := s.live.Seal()
 	rank := func(x uint64) int { return int(live.Rank(x)) }
 	t := Trace{Live: live, Root: live.Rank(root), Census: diagram.Census{

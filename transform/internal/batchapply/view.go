@@ -30,14 +30,21 @@ func (t target) operands(graphs ...*graph.Graph) (f *forest, roots []ref) {
 		}
 		return f, roots
 	}
-	var rows, words []int
+	first := 0
 	for i, v := range views {
-		v.firstBlock, roots = len(rows), append(roots, v.refOf(graphs[i].Root, new(run)))
-		for left := v.nodes.Len(); left > 0; left -= viewRows {
-			rows, words = append(rows, min(left, viewRows)), append(words, 3*min(left, viewRows))
+		v.firstBlock, roots = first, append(roots, v.refOf(graphs[i].Root, new(run)))
+		first += (v.nodes.Len() + viewRows - 1) / viewRows
+	}
+	blocks := func(yield func(rows, words int) bool) {
+		for _, v := range views {
+			for left := v.nodes.Len(); left > 0; left -= viewRows {
+				if !yield(min(left, viewRows), 3*min(left, viewRows)) {
+					return
+				}
+			}
 		}
 	}
-	f.nodes = t.External(rows, words, func(block int, into *column.Rows) error {
+	f.nodes = t.ExternalOf(blocks, func(block int, into *column.Rows) error {
 		v := views[sort.Search(len(views), func(i int) bool { return views[i].firstBlock > block })-1]
 		v.read((block-v.firstBlock)*viewRows, into)
 		return nil
