@@ -17,6 +17,7 @@ import (
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/transform/internal/memapply"
+	"github.com/strata-dd/strata/transform/internal/narrow"
 )
 
 // Apply returns f op g, for SDDs on one vtree or OBDDs on one order.
@@ -119,6 +120,11 @@ func Onto(j *column.Job, g *graph.Graph, frame diagram.Frame) *graph.Graph {
 	defer end()
 	if Aligned(g.Frame, frame) && (g.Family == diagram.SDD || g.Kind() == "obdd") {
 		return t.copy(g, 0).Keep()
+	}
+	if narrow.Suits(g) {
+		if result := narrow.Onto(j, g, frame, t.vtree); result != nil {
+			return result.Keep()
+		}
 	}
 	return (&evaluation{forest: t.newForest(), source: g}).graph().Keep()
 }
