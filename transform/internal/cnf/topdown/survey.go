@@ -32,6 +32,8 @@ type Bounds struct {
 	Work, States int64
 	// Counting has the forecast give requests in place of nodes.
 	Counting bool
+	// visit, if set, sees each sample with its vtree node.
+	visit func(*surveyor, int, *sample)
 }
 
 const (
@@ -103,6 +105,8 @@ func (s *surveyor) solve() (finished bool) {
 		for node >= 0 && len(b.captures) > 0 {
 			if !s.admit(b) {
 				return false
+			} else if s.bounds.visit != nil {
+				s.bounds.visit(s, node, b)
 			}
 			v := visit{node: node, states: len(b.captures), total: b.total}
 			followed := b.followed()
