@@ -5,7 +5,6 @@ import (
 	"crypto/cipher"
 	"encoding/binary"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/strata-dd/strata/diagram"
@@ -27,7 +26,7 @@ func ErrorExponent(variables int) int {
 }
 
 func newPoint(j *column.Job) point {
-	words := j.Remember(func() []uint64 { return []uint64{rand.Uint64(), rand.Uint64()} })
+	words := j.Random()
 	block, err := aes.NewCipher(binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(nil, words[0]), words[1]))
 	j.Fail(err)
 	return point{block}
