@@ -19,9 +19,12 @@ func minimizeCommand(a *app) *cobra.Command {
 		Short: "Search for a vtree or order on which an SDD or OBDD is smaller",
 		Long: `Search for a better vtree for an SDD, or a better order for an OBDD, and print the hash of the
 same function on it. The result is never larger than REF, and is REF if nothing smaller is found.
-The whole diagram must fit within --memory.`,
+
+The method "windows" works within any --memory. The method "whole" holds the diagram in memory, and can
+also change the shape of a vtree; it is the default for an SDD of a size up to 4,194,304.`,
 		Example: `  strata minimize model --name small
-  strata minimize model --effort 200`,
+  strata minimize model --effort 200
+  strata minimize large --method windows --memory 128MiB`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completeRefs(1),
 	}
@@ -42,6 +45,7 @@ The whole diagram must fit within --memory.`,
 		return a.made(result, object{"size_before": json.Number(before), "size_after": json.Number(after)})
 	})
 	cmd.Flags().IntVar(&options.Effort, "effort", minimize.DefaultEffort, "how long to search; the time grows in proportion")
+	cmd.Flags().StringVar((*string)(&options.Method), "method", "", "whole or windows (default: by the diagram's kind and size)")
 	nameFlag(cmd, &options.Name)
 	return cmd
 }

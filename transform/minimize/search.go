@@ -11,38 +11,52 @@ import (
 	"github.com/strata-dd/strata/transform/internal/memapply"
 	"github.com/strata-dd/strata/transform/internal/resumable"
 	"github.com/strata-dd/strata/transform/minimize/internal/vtreesearch"
+	"github.com/strata-dd/strata/transform/minimize/internal/windows"
 )
 
-// build runs the search in rounds. Each is one step of the job, from a graph to a graph, so a resumed
-// job goes on exactly as an uninterrupted one does.
 func build(w *storage.Work, p *params) *graph.Graph {
 	w.KeepsFunction = true
 	input := w.Load(p.Input)
-	defer w.Reserve(bytesPerVariable*int64(input.Variables), "the vtree or order")()
-	used := support(w.Job, input)
-	start := used.narrow(w.Job, input)
+	best := input
+	if p.Small > 0 {
+		if shrunk := (windows.Search{Effort: p.Effort, Length: p.Levels, Enough: p.Small}).Shrink(w.Job, input); shrunk.Size() < input.Size() {
+			best = shrunk
+		}
+	}
+	if p.Small == 0 || best.Size() <= p.Small {
+		best = searchWhole(w.Job, best, p)
+	}
+	w.Facts[FactSizeBefore] = strconv.FormatInt(input.Size(), 10)
+	w.Facts[FactSizeAfter] = strconv.FormatInt(best.Size(), 10)
+	return best
+}
+
+// searchWhole runs the search in rounds. Each is one step of the job, from a graph to a graph, so a resumed
+// job goes on exactly as an uninterrupted one does. It returns the input if it finds nothing smaller.
+func searchWhole(j *column.Job, input *graph.Graph, p *params) *graph.Graph {
+	defer j.Reserve(bytesPerVariable*int64(input.Variables), "the vtree or order")()
+	used := support(j, input)
+	start := used.narrow(j, input)
 	schedule := vtreesearch.Schedule{Effort: p.Effort, Linear: input.Family != diagram.SDD, Stride: p.Stride}
 	best := start
 	discard := func(g *graph.Graph) {
 		if g != best && g != input {
-			w.Free(g.Nodes)
+			j.Free(g.Nodes)
 		}
 	}
 	for current := start; !schedule.Done(); {
-		w.Report("minimising", int(100*schedule.Spent), 100, current.Nodes.Len())
+		j.Report("minimising", int(100*schedule.Spent), 100, current.Nodes.Len())
 		previous, record := current, best
-		if current = advance(w.Job, previous, &schedule); current.Size() < best.Size() {
+		if current = advance(j, previous, &schedule); current.Size() < best.Size() {
 			best = current
 		}
 		discard(previous)
 		discard(record)
 	}
-	w.Facts[FactSizeBefore] = strconv.FormatInt(input.Size(), 10)
-	w.Facts[FactSizeAfter] = strconv.FormatInt(best.Size(), 10)
 	if best == start {
 		return input
 	}
-	return used.widen(w.Job, best, input.Variables)
+	return used.widen(j, best, input.Variables)
 }
 
 // bytesPerVariable covers the renaming, and the vtree or order of the result.
