@@ -66,6 +66,48 @@ func TestTheResultIgnoresInterruptionsAndTheBudget(t *testing.T) {
 	}
 }
 
+func TestWindowsIgnoreInterruptionsAndTheBudget(t *testing.T) {
+	// Above the first size the search ends in windows, and below the second it goes on in memory.
+	for round, small := range []int64{1, 1, 100, 100} {
+		f, options := oracle.Pairs(6), compile.Options{OBDD: round%2 == 0, Order: diagram.NaturalOrder(12)}
+		whole, broken := oracle.Store(t, oracle.Ample), oracle.Store(t, oracle.Tiny)
+		p := &params{Input: compiled(t, whole, f, options), Effort: 50, Stride: 1, Small: small, Levels: 8}
+		compiled(t, broken, f, options)
+		job := func(ctx context.Context, s *storage.Store) (storage.Result, error) {
+			return op.Run(ctx, s, p, storage.Recipe{})
+		}
+		want := oracle.Must(job(t.Context(), whole)).Hash
+		if got := oracle.Interrupted(t, broken, job).Hash; got != want || size(t, whole, want) > 60 {
+			t.Errorf("round %d: %s of size %d, and %s when interrupted", round, want, size(t, whole, want), got)
+		}
+		if d := oracle.Read(t, whole, want.String()); d.Canonical() != nil || !slices.Equal(d.Table(), oracle.OfFormula(f)) {
+			t.Errorf("round %d: another function, or not canonical: %v", round, d.Canonical())
+		}
+	}
+}
+
+func TestALargeDiagramGoesByWindows(t *testing.T) {
+	const n = 15
+	s := oracle.Store(t, 2<<20)
+	for _, obdd := range []bool{true, false} {
+		ref := compiled(t, s, oracle.Pairs(n), compile.Options{OBDD: obdd, Order: diagram.NaturalOrder(2 * n)}).String()
+		var o Options
+		if !obdd {
+			if _, err := Diagram(t.Context(), s, ref, o); !errors.Is(err, storage.ErrMemory) || !strings.Contains(err.Error(), "Options.Method = windows") {
+				t.Errorf("the whole SDD: %v", err)
+			}
+			o.Method = Windows
+		}
+		info := oracle.Must(s.Info(t.Context(), oracle.Must(Diagram(t.Context(), s, ref, o)).Hash.String()))
+		if want := compiled(t, s, oracle.Pairs(n), compile.Options{OBDD: obdd, Vtree: info.Vtree, Order: info.Order}); info.Hash != want || info.Size() > 8*n {
+			t.Errorf("OBDD %v: the size is %d, and the hash %s, where compiling gives %s", obdd, info.Size(), info.Hash, want)
+		}
+	}
+	if _, err := Diagram(t.Context(), s, "any", Options{Method: "window"}); err == nil || !strings.Contains(err.Error(), "whole or windows") {
+		t.Errorf("an unknown method: %v", err)
+	}
+}
+
 func TestTooLargeADiagramIsRefused(t *testing.T) {
 	// The first fails during the search, and the second before there is a job.
 	for n, stopped := range map[int]bool{13: true, 14: false} {

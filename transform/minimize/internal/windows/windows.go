@@ -15,8 +15,9 @@ import (
 )
 
 const (
-	// rowsPerEffort is the work that one unit of effort buys, by node: as in memory, ten variables' worth.
-	rowsPerEffort = 10
+	// rowsPerEffort is the work that one unit of effort buys, by node. A variable that crosses its whole
+	// window costs about one.
+	rowsPerEffort = 40
 	// roundRows is what a round costs beside its sifting, by node.
 	roundRows = 4
 
