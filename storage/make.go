@@ -47,6 +47,7 @@ type Work struct {
 	Accept func(diagram.Hash) error
 
 	store  *Store
+	watch  *watch
 	others []string       // the IDs of the same job of other versions
 	loaded []diagram.Info // with hash and projection alone
 }
@@ -61,6 +62,9 @@ func (s *Store) Make(ctx context.Context, recipe Recipe, build func(*Work) *grap
 		if err := checkName(recipe.Name); err != nil {
 			return Result{}, err
 		}
+	}
+	if s.rehearsal != nil {
+		return Result{}, s.rehearsal(ctx, recipe, build)
 	}
 	id := recipe.ID()
 	result, err := s.recall(ctx, recipe)
@@ -143,10 +147,14 @@ func (s *Store) recall(ctx context.Context, recipe Recipe) (result Result, err e
 func (s *Store) work(ctx context.Context, job *jobFiles, recipe Recipe, build func(*Work) *graph.Graph) (result Result, err error) {
 	config := s.engine()
 	config.Path, result.Resumed = job.path, job.hasCheckpoint()
+	watch := &watch{store: s}
+	config.Progress = watch.observe
 	started, others := time.Now(), s.setAside(ctx, job.id)
 	err = column.Run(ctx, config, func(j *column.Job) {
-		w := &Work{Job: j, Facts: map[string]string{}, VariableNames: recipe.VariableNames, Legend: recipe.Legend, store: s, others: others}
+		w := &Work{Job: j, Facts: map[string]string{}, VariableNames: recipe.VariableNames, Legend: recipe.Legend, store: s, watch: watch, others: others}
 		if g := w.result(build); g != nil {
+			watch.built(g)
+			watch.warned = watch.warned || result.Resumed // which may have written some pages already
 			result.Hash, result.Added = w.publish(g, job.id, recipe)
 		} else if result.Resumed || time.Since(started) > worthRemembering {
 			w.remember(job.id, recipe)

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/storage/internal/fault"
 	"github.com/strata-dd/strata/storage/internal/kv"
 	"github.com/strata-dd/strata/storage/internal/nodestore"
@@ -16,6 +17,8 @@ type Store struct {
 	dir     string
 	options Options
 	warned  *sync.Map // of damage that reads got past, by message
+	// rehearsal, if set, takes the place of every job, for [Store.Forecast].
+	rehearsal func(context.Context, Recipe, func(*Work) *graph.Graph) error
 }
 
 // Open returns the store in a folder, which the first call that writes creates. Until then the
@@ -28,7 +31,7 @@ func Open(dir string, options Options) (*Store, error) {
 	if dir, err = filepath.Abs(dir); err != nil {
 		return nil, fault.Wrap(err, "opening the store")
 	}
-	s := &Store{dir, options, new(sync.Map)}
+	s := &Store{dir: dir, options: options, warned: new(sync.Map)}
 	if _, err := s.exists(); err != nil {
 		return nil, err
 	}

@@ -36,7 +36,11 @@ func (s *status) show(p storage.Progress) {
 	if elapsed < 400*time.Millisecond {
 		return
 	}
-	line := fmt.Sprintf("%s %s, %s memory, %s disk", elapsed.Round(time.Second), describeProgress(p),
+	clock := elapsed.Round(time.Second).String()
+	if p.Remaining > 0 {
+		clock += " (about " + roughly(p.Remaining.Seconds()) + " left)"
+	}
+	line := fmt.Sprintf("%s %s, %s memory, %s disk", clock, describeProgress(p),
 		humanize.IBytes(heldMemory()), humanize.IBytes(uint64(p.Scratch)))
 	s.mu.Lock()
 	defer s.mu.Unlock()
