@@ -71,6 +71,17 @@ func (v *View) Graph(ref string) (*graph.Graph, diagram.Info) {
 	return g, record.Info
 }
 
+// Variables returns the number of a diagram's variables, and reads less than [View.Graph].
+func (v *View) Variables(ref string) int {
+	if hash, _, err := v.store.resolve(v.nodes, ref); err == nil {
+		if n, whole := v.nodes.Variables(hash); whole {
+			return n
+		}
+	}
+	record, _ := v.find(ref)
+	return record.Variables
+}
+
 func frameBytes(f diagram.Frame) int64 {
 	words := len(f.Order)
 	if f.Vtree != nil {

@@ -14,11 +14,10 @@ import (
 // vocabulary returns the names of a stored diagram's variables, and its legend, which is never nil.
 func (a *app) vocabulary(s *storage.Store, ref string) (words *diagram.Vocabulary, legend *diagram.Legend, err error) {
 	err = s.View(a.ctx, func(v *storage.View) {
-		_, info := v.Graph(ref)
 		if legend = v.Legend(ref); legend == nil {
 			legend = &diagram.Legend{}
 		}
-		words = diagram.NewVocabulary(info.Variables, v.VariableNames(ref), legend)
+		words = diagram.NewVocabulary(v.Variables(ref), v.VariableNames(ref), legend)
 		words.Subject, words.Warn = ref, a.warnOnce
 	})
 	return words, legend, err

@@ -99,7 +99,7 @@ func (c *Cursor) position(steps int) error {
 	return nil
 }
 
-// cover makes the iterator for the keys from c.key on, up to where a further table starts.
+// cover makes the iterator for the keys from c.key on, up to where a further table starts, or a glance ends.
 func (c *Cursor) cover() error {
 	c.it, c.tables, c.start, c.horizon, c.epoch = nil, c.tables[:0], append(c.start[:0], c.key...), c.end, c.db.epoch
 	sources, tables := []y.Iterator{c.db.memtable.NewUniIterator(false)}, c.only
@@ -107,14 +107,21 @@ func (c *Cursor) cover() error {
 		tables = c.db.Tables
 	}
 	for _, t := range tables {
+		horizon := t.First
 		if t.span().meets(c.key, c.key) {
-			if err := c.db.open(t); err != nil {
-				return err
-			} else if c.tables = append(c.tables, t); t.reader != nil {
-				sources = append(sources, t.reader.NewIterator(0))
+			var reader *badgertable.Table
+			if reader, horizon = c.db.glance(t, c.key); reader == nil {
+				if err := c.db.open(t); err != nil {
+					return err
+				}
+				reader, c.tables = t.reader, append(c.tables, t)
 			}
-		} else if bytes.Compare(c.key, t.First) < 0 && bytes.Compare(t.First, c.horizon) < 0 {
-			c.horizon = t.First
+			if reader != nil {
+				sources = append(sources, reader.NewIterator(0))
+			}
+		}
+		if bytes.Compare(c.key, horizon) < 0 && bytes.Compare(horizon, c.horizon) < 0 {
+			c.horizon = horizon
 		}
 	}
 	c.it = badgertable.NewMergeIterator(sources, false)

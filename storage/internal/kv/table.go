@@ -20,7 +20,7 @@ import (
 )
 
 // A table is one of Badger's tables: blocks of entries, and an index of the blocks. It is opened, and
-// verified, when a read first needs it.
+// verified, as far as reads need it.
 type table struct {
 	ID    uint64 `msgpack:"id"`
 	Size  int64  `msgpack:"size"`
@@ -29,11 +29,12 @@ type table struct {
 	First []byte `msgpack:"first"`
 	Last  []byte `msgpack:"last"`
 
-	once   sync.Once
-	reader *badgertable.Table // nil if nothing is left of it
-	err    error              // trouble other than damage
-	damage error              // if set, reader has what was salvaged
-	holes  []span             // where entries may be lost
+	glances glances
+	once    sync.Once
+	reader  *badgertable.Table // nil if nothing is left of it
+	err     error              // trouble other than damage
+	damage  error              // if set, reader has what was salvaged
+	holes   []span             // where entries may be lost
 }
 
 // A span is the keys from..to.
@@ -100,6 +101,7 @@ func openListed(path string) (*os.File, error) {
 // one in silence.
 func (db *DB) open(t *table) error {
 	t.once.Do(func() {
+		t.glances.count.Store(mostGlances)
 		data, err := db.verified(t)
 		if errors.Is(err, fault.ErrDamaged) {
 			if t.damage = err; !db.lenient && db.Warn != nil {
@@ -192,18 +194,25 @@ func cutNumber(data []byte) (rest []byte, number int64) {
 	return data[:len(data)-4], int64(binary.BigEndian.Uint32(data[len(data)-4:]))
 }
 
-// indexedBlocks returns the blocks of a table, or nil if its index is damaged.
-func indexedBlocks(data []byte) (blocks [][]byte) {
+// indexOf returns the index of a table and where that starts, or nil if it is damaged.
+func indexOf(data []byte) (index *fb.TableIndex, start int64) {
 	rest, sum := cutTrailer(data)
 	if rest == nil {
-		return nil
+		return nil, 0
 	}
 	rest, size := cutNumber(rest)
-	start := int64(len(rest)) - size
-	if size == 0 || start < 0 || crc(rest[start:]) != sum {
+	if start = int64(len(rest)) - size; size == 0 || start < 0 || crc(rest[start:]) != sum {
+		return nil, 0
+	}
+	return fb.GetRootAsTableIndex(rest[start:], 0), start
+}
+
+// indexedBlocks returns the blocks of a table, or nil if its index is damaged.
+func indexedBlocks(data []byte) (blocks [][]byte) {
+	index, start := indexOf(data)
+	if index == nil {
 		return nil
 	}
-	index := fb.GetRootAsTableIndex(rest[start:], 0)
 	var at fb.BlockOffset
 	for i := range index.OffsetsLength() {
 		if index.Offsets(&at, i); int64(at.Offset())+int64(at.Len()) > start {
