@@ -64,7 +64,9 @@ func readFormat(dir string, latest int) (int, error) {
 func isForeign(dir, name string) bool {
 	if name == jobsDir {
 		entries, err := os.ReadDir(filepath.Join(dir, name))
-		return err != nil && !errors.Is(err, fs.ErrNotExist) || slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return jobOf(entry.Name()) == "" })
+		return err != nil && !errors.Is(err, fs.ErrNotExist) || slices.ContainsFunc(entries, func(entry fs.DirEntry) bool {
+			return jobOf(entry.Name()) == "" && !strings.HasSuffix(entry.Name(), ".parts") // which is a job on a cluster
+		})
 	}
 	temporary, _ := filepath.Match("strata-*.tmp", name)
 	return !temporary && !strings.HasPrefix(name, formatFile) && name != "lost+found" && name != ".DS_Store"
