@@ -29,8 +29,13 @@ func (p product) classes() []uint64 { return p[1:] }
 // classify writes the products, going up the vtree, and then the diagram's value for each class of the root.
 func (t tree) classify(layers *column.Column, out *writer) bool {
 	ends := make([]int32, t.Variables()+1) // by variable: the layer after its own, or 0
+	var sign uint64
 	for i, l := range each.From(layers, 0) {
-		ends[layer(l).variable()] = int32(i + 1)
+		if i == layers.Len()-1 {
+			sign = l[1]
+		} else {
+			ends[layer(l).variable()] = int32(i + 1)
+		}
 	}
 	reader := layers.Reader()
 	defer reader.Close()
@@ -41,7 +46,7 @@ func (t tree) classify(layers *column.Column, out *writer) bool {
 		}
 		reader.Trim()
 		l := layer(reader.Row(uint64(end - 1)))
-		return part{[]stretch{{from: end - 1, to: end, states: l.states()}}, []string{narrowed(l.next(0)), narrowed(l.next(1))}}
+		return part{[]stretch{{from: end - 1, to: end, states: l.states()}}, []string{l.next(0), l.next(1)}}
 	}
 	var (
 		stack   []part
@@ -67,12 +72,25 @@ func (t tree) classify(layers *column.Column, out *writer) bool {
 		out.write(row...)
 		stack = append(stack, part{fuse(pieces), classes.take()})
 	}
-	row = row[:0]
-	for _, class := range stack[0].classes {
-		row = append(row, uint64(class[0]))
-	}
-	out.write(row...)
+	writeValues(out, stack[0].classes, sign)
 	return true
+}
+
+// writeValues takes the classes of a root, each of which is the diagram's value but for a sign, or is
+// empty if the diagram is constant.
+func writeValues(out *writer, classes []string, sign uint64) {
+	for _, class := range classes {
+		out.Put(uint64((class + "\x00")[0]) ^ sign)
+	}
+	out.write()
+}
+
+// compound appends what a function of classes gives for some.
+func compound(values []byte, function string, classes []uint64) []byte {
+	for _, class := range classes {
+		values = append(values, function[class])
+	}
+	return values
 }
 
 func narrowed(words []uint64) string {

@@ -13,7 +13,7 @@ import (
 func TestEveryKindBecomesCanonicalOnAnyStructure(t *testing.T) {
 	for _, kind := range specimen.Kinds {
 		finished := 0
-		for round := range 40 {
+		for round := range 63 {
 			rng, n := oracle.Rand(round), 2+round%7
 			input := specimen.New(rng, kind, n)
 			frame := diagram.Frame{Family: diagram.SDD, Variables: n, Vtree: oracle.RandomVtree(rng, n+rng.IntN(2))}
@@ -23,7 +23,13 @@ func TestEveryKindBecomesCanonicalOnAnyStructure(t *testing.T) {
 				vtree = oracle.Must(diagram.RightLinearVtree(frame.Order))
 			}
 			oracle.Run(t, oracle.Budget(round), func(j *column.Job) {
-				if g := Onto(j, specimen.Graph(j, input), frame, vtree); g != nil {
+				g := specimen.Graph(j, input)
+				if round%5 == 0 && g.Family == diagram.SDD { // as where its own vtree fails
+					g = convert(j, g, newTree(oracle.Must(diagram.LeftLinearVtree(bottomUp(j, g)))), newTree(vtree), frame)
+				} else {
+					g = Onto(j, g, frame, vtree)
+				}
+				if g != nil {
 					finished++
 					d := oracle.Copy(g)
 					if err := d.Canonical(); err != nil || !slices.Equal(d.Table(), input.Table()) {
@@ -32,7 +38,7 @@ func TestEveryKindBecomesCanonicalOnAnyStructure(t *testing.T) {
 				}
 			})
 		}
-		if finished < 10 && kind != "2-obdd" { // whose second tests come too late
+		if finished < 15 && kind != "2-obdd" { // whose second tests come too late
 			t.Errorf("%s: only %d were converted", kind, finished)
 		}
 	}

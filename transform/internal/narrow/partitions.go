@@ -36,10 +36,7 @@ func (s *splitter) refer(side int) uint64 {
 func (s *splitter) split(row []uint64, function string, p product) []uint64 {
 	s.subs = s.subs[:0]
 	for classes := range slices.Chunk(p.classes(), p.columns()) {
-		s.values = s.values[:0]
-		for _, class := range classes {
-			s.values = append(s.values, function[class])
-		}
+		s.values = compound(s.values[:0], function, classes)
 		s.subs = append(s.subs, s.refer(1))
 	}
 	count, trimmed := len(row), slices.Max(s.subs) == graph.True
@@ -80,18 +77,13 @@ func (t tree) partition(products *column.Column, out *writer) bool {
 			}
 		}
 		out.write(row...)
-		heavy, light := children(t.Vtree, v)
-		for _, c := range [...]child{heavy, light} {
-			if !s.leaf[c.side] {
-				stack = append(stack, s.functions[c.side].take())
-			}
-		}
+		hand(t.Vtree, v, &stack, [2][]string{s.functions[0].take(), s.functions[1].take()}, func(int, []string) {})
 	}
 	return true
 }
 
 // write goes up the vtree, writes the nodes of the result, and returns the row of its root.
-func (t tree) write(partitions *column.Column, out *writer) (root uint64) {
+func (t tree) write(partitions *column.Column, out *writer, obdd bool) (root uint64) {
 	rows := uint64(0)
 	add := func(node ...uint64) uint64 {
 		out.write(node...)
@@ -102,7 +94,7 @@ func (t tree) write(partitions *column.Column, out *writer) (root uint64) {
 	add(graph.Label(diagram.True, 0))
 	leaf := func(node int) []uint64 {
 		x := diagram.Lit(t.Var(node))
-		if decision := graph.Label(diagram.Decision, x); t.obdd {
+		if decision := graph.Label(diagram.Decision, x); obdd {
 			return []uint64{graph.False, graph.True, add(decision, graph.True, graph.False), add(decision, graph.False, graph.True)}
 		}
 		return []uint64{graph.False, graph.True, add(graph.Label(diagram.Literal, -x)), add(graph.Label(diagram.Literal, x))}
@@ -123,7 +115,7 @@ func (t tree) write(partitions *column.Column, out *writer) (root uint64) {
 				made = append(made, node[2])
 			case len(elements) == 2:
 				made = append(made, node[1])
-			case t.obdd: // the element of ¬x comes first
+			case obdd: // the element of ¬x comes first
 				made = append(made, add(graph.Label(diagram.Decision, diagram.Lit(t.Var(t.Left(v)))), node[2], node[4]))
 			default:
 				made = append(made, add(node...))
@@ -131,5 +123,6 @@ func (t tree) write(partitions *column.Column, out *writer) (root uint64) {
 		}
 		stack = append(stack, made)
 	}
+	out.Flush()
 	return stack[0][2]
 }
