@@ -61,6 +61,6 @@ func (j *Job) rebalance() {
 		a.words, j.table = nil, table{arena: a}
 	case spare >= 0 && 8*int64(len(a.words)) < j.work-8 && j.work <= small && large:
 		// A large job gets its arena while the heap has room in one piece. It costs no memory until it is used.
-		a.words, j.table = make([]uint64, j.work/8), table{arena: a}
+		a.words, j.table = untouched(j.work/8), table{arena: a}
 	}
 }

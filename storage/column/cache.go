@@ -171,11 +171,11 @@ func (c *cache) unpin(frames ...*frame) {
 	}
 }
 
-// pass is unpin for a clean frame that will not be wanted soon. Its memory is the next to be used.
+// pass is unpin for a frame that will not be wanted soon. If it is clean, its memory is the next to be used.
 func (c *cache) pass(f *frame) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if f.pins == 1 && f.block != nil {
+	if f.pins == 1 && f.block != nil && f.clean {
 		f.block.frame, f.block = nil, nil
 	}
 	c.release(f)

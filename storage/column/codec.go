@@ -10,9 +10,12 @@ import (
 // A block on disk is a series of lanes. Rows of one small width have a lane for each position; other
 // rows have one for their words and, if their widths differ, one for their offsets. A lane holds its
 // least value and then each value's excess over it, in as few whole bytes as the largest needs.
-// Words are rotated left by two first, which keeps a small word small whatever its flags.
+// A lane that counts up by one, as row numbers do, holds only its first value. If flags vary within a
+// lane, its words are rotated left by two first, which keeps a small word small whatever its flags.
 const (
 	maxLanes = 8
+	counting = 1 << 6 // beside a lane's size
+	rotated  = 1 << 7
 	slack    = 8 // lanes are read and written a word at a time, past their end
 )
 
@@ -39,18 +42,54 @@ func laneCount(width int) int {
 }
 
 func packLane(dst []byte, words []uint64, stride int) []byte {
-	least, most, n := ^uint64(0), uint64(0), (len(words)+stride-1)/stride
+	n := (len(words) + stride - 1) / stride
+	if counts(words, stride, n) {
+		return append(binary.LittleEndian.AppendUint64(dst, words[0]), counting)
+	}
+	var form, turn int
+	least, most := ^uint64(0), uint64(0)
 	for i := uint(0); i < uint(len(words)); i += uint(stride) {
-		w := bits.RotateLeft64(words[i], 2)
-		least, most = min(least, w), max(most, w)
+		w := words[i]
+		if least, most = min(least, w), max(most, w); (least^most)>>62 != 0 {
+			form, turn = rotated, 2
+			least, most = rotatedRange(words, stride)
+			break
+		}
 	}
 	size := (bits.Len64(most-least) + 7) / 8
-	dst = append(binary.LittleEndian.AppendUint64(dst, least), byte(size))
-	room := unsafe.Pointer(&dst[len(dst) : len(dst)+n*size+slack][0])
-	for i, at := uint(0), 0; size > 0 && i < uint(len(words)); i, at = i+uint(stride), at+size {
-		binary.LittleEndian.PutUint64(wordAt(room, at), bits.RotateLeft64(words[i], 2)-least)
+	dst = append(binary.LittleEndian.AppendUint64(dst, least), byte(size|form))
+	if size > 0 {
+		putLane(unsafe.Pointer(&dst[len(dst) : len(dst)+n*size+slack][0]), words, stride, size, turn, least)
 	}
 	return dst[:len(dst)+n*size]
+}
+
+func counts(words []uint64, stride, n int) bool {
+	for i := n - 1; i > 0; i-- {
+		if words[i*stride] != words[0]+uint64(i) {
+			return false
+		}
+	}
+	return true
+}
+
+// rotatedRange gives up on a lane that needs all its bytes, as one of hashes soon does.
+func rotatedRange(words []uint64, stride int) (least, most uint64) {
+	least = ^uint64(0)
+	for i := uint(0); i < uint(len(words)); i += uint(stride) {
+		w := bits.RotateLeft64(words[i], 2)
+		if least, most = min(least, w), max(most, w); (most-least)>>56 != 0 {
+			return 0, ^uint64(0)
+		}
+	}
+	return least, most
+}
+
+//go:noinline
+func putLane(room unsafe.Pointer, words []uint64, stride, size, turn int, least uint64) {
+	for i, at := uint(0), 0; i < uint(len(words)); i, at = i+uint(stride), at+size {
+		binary.LittleEndian.PutUint64(wordAt(room, at), bits.RotateLeft64(words[i], turn)-least)
+	}
 }
 
 // wordAt skips the bounds check, which would double the time of a lane. The caller has made one for all.
@@ -79,11 +118,18 @@ func unpackRows(r *Rows, src []byte, n, words int) {
 //
 //go:noinline
 func unpackLane(words []uint64, src []byte, stride int) []byte {
-	least, size := binary.LittleEndian.Uint64(src), int(src[8])
+	least, size, turn := binary.LittleEndian.Uint64(src), int(src[8]&^(counting|rotated)), -2*int(src[8]/rotated)
+	if size == 0 {
+		word, step := bits.RotateLeft64(least, turn), uint64(src[8]&counting/counting)
+		for i := uint(0); i < uint(len(words)); i, word = i+uint(stride), word+step {
+			words[i] = word
+		}
+		return src[9:]
+	}
 	mask, end := ^uint64(0)>>(64-8*size), 9+(len(words)+stride-1)/stride*size
 	lane := unsafe.Pointer(&src[9 : end+slack][0])
 	for i, at := uint(0), 0; i < uint(len(words)); i, at = i+uint(stride), at+size {
-		words[i] = bits.RotateLeft64(least+binary.LittleEndian.Uint64(wordAt(lane, at))&mask, -2)
+		words[i] = bits.RotateLeft64(least+binary.LittleEndian.Uint64(wordAt(lane, at))&mask, turn)
 	}
 	return src[end:]
 }

@@ -33,11 +33,14 @@ type dictionary struct {
 	depth       int // of partitioning
 }
 
+// keyRows is the most rows in a task, whose buffers then leave the processor's cache to the table.
+const keyRows = 2048
+
 // number appends the pass's rows to ids, with numbers for keys. It works in memory for as long as
 // the table fits, and by partitions for the rest.
 func (j *Job) number(p Pass, ids *Column, d dictionary) {
 	defer j.Free(j.prefetch(&p))
-	p.finish = hashKeys
+	p.finish, p.share = hashKeys, keyRows
 	loaded := false
 	for at := p.From; at < p.To; {
 		head := splitState(j.step(p.To, []*Column{ids, d.keys}, func() []uint64 {
@@ -67,7 +70,7 @@ func (j *Job) load(d dictionary, rows int) bool {
 	if d.seeds != nil {
 		known += d.seeds.Len()
 	}
-	t.reset(min(known+rows+min(rows, 2*j.cache.blockWords), int(j.work/96)))
+	t.reset(min(known+rows+min(rows, 2*j.cache.blockWords), int(j.work/48)))
 	for _, c := range [...]cursor{{column: d.seeds}, {column: d.keys, at: d.from}} {
 		for c.column != nil && c.at < c.column.end {
 			key := c.next()
@@ -96,7 +99,9 @@ func (j *Job) numberInMemory(p *Pass, at int, ids *Column, d dictionary) (end in
 		}
 		words, numbers := t.Out.words, t.rest.words
 		for keys := range slices.Chunk(t.keys, 32) {
-			table.prefetch(keys)
+			if table.prefetch(keys); d.add && len(table.seeds) == 0 {
+				keys = table.findEven(keys, words, numbers, base)
+			}
 			for _, key := range keys {
 				switch i := table.find(words[key.at+1:][:uint32(words[key.at])], key.hash, d.add); {
 				case i >= len(table.seeds):
@@ -144,7 +149,7 @@ func (j *Job) numberByParts(p Pass, ids *Column, d dictionary, tables int) {
 		}
 		t.Out.End()
 	}}, seeds...)
-	p.finish = func(t *Task) {
+	p.share, p.finish = 0, func(t *Task) {
 		for words, i := t.Out.words, 0; i < len(words); i++ {
 			if head := words[i]; head&item != 0 {
 				words[i] |= uint64(part(words[i+1:][:uint32(head)])) << 32

@@ -1,7 +1,8 @@
 package column
 
 import (
-	"sync"
+	"cmp"
+	"math"
 	"sync/atomic"
 )
 
@@ -10,40 +11,51 @@ import (
 type execution struct {
 	*Job
 	*Pass
-	inputs  []index
-	outs    int
-	rate    int // output words per 16 rows in the last task, by which the next are cut
-	queue   chan *Task
-	ended   atomic.Bool
-	helpers sync.WaitGroup
+	inputs []scanned
+	outs   int
+	most   int // rows in a task
+	rate   int // output words per 16 rows in the last task, by which the next are cut
+	crew   []*worker
+	window []*Task // those handed out and not yet committed, in order
+	ended  atomic.Bool
 }
+
+// A short pass is cut finer than its blocks, so that its first task, before which nothing can be
+// committed, and its last commit, beside which nothing runs, are a small part of it.
+const (
+	tasksEach  = 12
+	leastShare = 1024 // rows
+)
 
 // execute runs a pass from row `at` until it ends, a checkpoint is due or commit declines a task. It
 // returns the first row not committed.
 func (j *Job) execute(p *Pass, at, outs int, commit func(*Task) bool) int {
-	e := execution{Job: j, Pass: p, outs: outs, inputs: make([]index, len(p.In))}
+	e := execution{Job: j, Pass: p, outs: outs, most: cmp.Or(p.share, math.MaxInt32), inputs: make([]scanned, len(p.In))}
 	for k, c := range p.In {
-		e.inputs[k] = c.index
+		e.inputs[k] = scanned{c.index, c.passing()}
 	}
 	threads := j.Threads()
+	if threads > 1 && outs > 0 && !p.Serial {
+		e.most = min(e.most, max(leastShare, (p.To-at)/(tasksEach*threads)))
+	}
 	if p.Serial || e.cut(at) == p.To {
 		threads = 1
 	}
-	workers := e.hire(threads, p.To-at)
-	defer e.dismiss(workers)
+	e.hire(threads, p.To-at)
+	defer e.dismiss()
 	if threads == 1 {
 		t := j.newTask()
 		defer j.keepTask(t)
 		for more := true; more; more = at < p.To && !j.interrupted() {
 			t.lo, t.hi = at, e.cut(at)
-			if e.work(t, workers[0]); !commit(t) {
+			if e.work(t, e.crew[0]); !commit(t) {
 				break
 			}
 			at = t.at + 1
 		}
 		return at
 	}
-	return e.parallel(workers, at, commit)
+	return e.parallel(at, commit)
 }
 
 // cut returns the end of the task that starts at a row: it stays within one block of each input.
@@ -58,7 +70,7 @@ func (e *execution) cut(at int) int {
 	if e.rate > 0 {
 		rows = min(rows, max(1, 16*4*e.cache.blockWords/e.rate))
 	}
-	end := min(at+rows, e.To)
+	end := min(at+min(rows, e.most), e.To)
 	for k := range e.inputs {
 		x, shift := &e.inputs[k], e.shiftOf(k)
 		end = min(end, x.limit(x.find(at-shift))+shift)
@@ -77,13 +89,28 @@ func (p *Pass) shiftOf(k int) int {
 // again costs about as much as fresh memory for it does.
 const shortColumn = 64
 
+// scanned is an input of a pass.
+type scanned struct {
+	index
+	passing bool
+}
+
+// passing reports whether a scan should drop the clean blocks behind it, so that the next are read into
+// memory that the processor still has. They would be evicted, or freed, before any second scan.
+func (c *Column) passing() bool {
+	if c.source != nil {
+		return c.words > shortColumn*c.job.cache.blockWords
+	}
+	return c.part || 8*int64(c.words) > c.job.cache.budget
+}
+
 // work runs the kernel on one task.
 func (e *execution) work(t *Task, w *worker) {
 	t.reset(e.outs)
 	t.pass, t.worker, t.at, t.budget, t.in = e.Pass, w, t.lo-1, 8*e.cache.blockWords, t.in[:0]
 	defer func() {
 		for k, in := range t.in {
-			if e.In[k].source != nil && t.at+1-in.first == in.n && e.In[k].words > shortColumn*e.cache.blockWords {
+			if t.at+1-in.first == in.n && e.inputs[k].passing {
 				e.cache.pass(in.frame)
 			} else {
 				e.cache.unpin(in.frame)
@@ -99,7 +126,7 @@ func (e *execution) work(t *Task, w *worker) {
 		w.via.open(e.Via, w.via.quota, len(w.via.slots))
 	}
 	e.Kernel(t)
-	if last := e.queue == nil && t.at+1 == e.To; e.Via != nil && (e.Serial && e.Direct || last) {
+	if last := len(e.crew) == 1 && t.at+1 == e.To; e.Via != nil && (e.Serial && e.Direct || last) {
 		w.via.Close() // so that Via's last block can grow
 	}
 	if e.finish != nil {
@@ -107,7 +134,7 @@ func (e *execution) work(t *Task, w *worker) {
 	}
 }
 
-func (e *execution) hire(threads, rows int) []*worker {
+func (e *execution) hire(threads, rows int) {
 	workers := make([]*worker, threads)
 	for i := range workers {
 		if n := len(e.workers); n > 0 {
@@ -123,22 +150,19 @@ func (e *execution) hire(threads, rows int) []*worker {
 			workers[i].via.open(e.Via, quota, 8*rows)
 		}
 	}
-	return workers
+	e.crew = workers
 }
 
-func (e *execution) dismiss(workers []*worker) {
-	if e.queue != nil {
-		e.ended.Store(true)
-		close(e.queue)
-		for range e.queue { // tasks that nobody will commit
-		}
-		e.helpers.Wait()
+func (e *execution) dismiss() {
+	e.ended.Store(true)
+	for _, t := range e.window { // tasks that nobody will commit
+		_ = e.await(t)
 	}
-	for _, w := range workers {
+	for _, w := range e.crew {
 		w.via.Close()
 		w.via.index = index{}
 	}
-	e.workers = append(e.workers, workers...)
+	e.workers = append(e.workers, e.crew...)
 }
 
 func (j *Job) newTask() *Task {

@@ -115,6 +115,38 @@ func (r *Reader) pairs(run [][2]uint64) [][2]uint64 {
 	return nil
 }
 
+// Firsts is Found for all the task's rows at once, at a fraction of the cost: it returns the first word of
+// each row referred to. The kernel then calls Finish. If the pass does not lend itself, Firsts returns nothing.
+func (t *Task) Firsts() []uint64 {
+	in, w := &t.in[0], t.worker
+	if p := t.pass; p.Via == nil || p.Serial || p.Refs != nil || p.Skip != 0 {
+		return nil
+	}
+	refs := in.words[in.offset(t.lo-in.first):in.offset(t.hi-in.first)]
+	w.firsts = roomFor(w.firsts, len(refs))[:len(refs)]
+	for i := w.via.firstWords(w.firsts, refs, 0); i < len(refs); i = w.via.firstWords(w.firsts, refs, i+1) {
+		w.via.Trim()
+		w.firsts[i] = w.via.seek(int(refs[i] & RowMask))[0]
+	}
+	return w.firsts
+}
+
+// firstWords is atHand for Firsts.
+func (r *Reader) firstWords(words, refs []uint64, i int) int {
+	for words = words[:len(refs)]; i < len(refs); i++ {
+		if words[i] = refs[i] &^ Known; refs[i]&Known != 0 {
+			continue
+		}
+		p := r.likely(int(refs[i] & RowMask))
+		row := int(refs[i]&RowMask) - p.first
+		if uint(row) >= uint(p.n) || p.width < 0 {
+			break
+		}
+		words[i] = p.words[row*p.width]
+	}
+	return i
+}
+
 // Lookup returns any row of [Pass.Via], for a pass with Direct set. The row stays valid until the
 // next call of Lookup or Found.
 func (t *Task) Lookup(ref uint64) Row {

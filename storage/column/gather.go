@@ -74,6 +74,8 @@ func (j *Job) planLookups(p Pass) (cuts []uint64) {
 	weigh := func(words int64) int64 { return 10*words + frameOverhead } // offsets and slack included
 	if weigh(via.alive) <= quota {
 		return nil
+	} else if p.Lowest > 0 && via.wordsFrom(p.Lowest, quota/20) < quota/20 {
+		return nil
 	}
 	p.Via, p.State, p.Serial, p.finish = nil, nil, false, nil
 	p.Kernel = func(t *Task) { t.listBlocks(&via.index) }
@@ -114,6 +116,14 @@ func (j *Job) planLookups(p Pass) (cuts []uint64) {
 		piece += weigh(int64(b.words))
 	}
 	return cuts
+}
+
+// wordsFrom counts the words in the blocks from that of a row on, up to about a limit.
+func (x *index) wordsFrom(row int, limit int64) (words int64) {
+	for i := x.blocks.Len() - 1; i >= 0 && x.limit(i) > row && words < limit; i-- {
+		words += int64(x.blocks.At(i).words)
+	}
+	return words
 }
 
 // listBlocks is a kernel that writes to Keys the number of references, then each block that they name.

@@ -54,6 +54,7 @@ type Job struct {
 	table    table
 	tasks    []*Task
 	workers  []*worker
+	queue    chan *Task // for the helpers, once there are any
 	progress Progress
 	reported time.Time
 }
@@ -85,6 +86,9 @@ func Run(ctx context.Context, config Config, algorithm func(*Job)) (err error) {
 		spill.Prefer(config.Dir)
 	}
 	defer func() {
+		if j.queue != nil {
+			close(j.queue)
+		}
 		if file := j.cache.scratch.file; file != nil {
 			_ = file.Close()
 			if !j.durable() {

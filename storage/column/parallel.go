@@ -8,33 +8,40 @@ import (
 	"time"
 )
 
-func (e *execution) parallel(workers []*worker, at int, commit func(*Task) bool) int {
-	window := make([]*Task, 0, 2+2*len(workers))
-	e.queue = make(chan *Task, cap(window))
-	for _, w := range workers[1:] {
-		e.helpers.Go(func() {
-			for {
-				spin(func() bool { return len(e.queue) > 0 || e.ended.Load() })
-				t, open := <-e.queue
-				if !open {
-					return
-				}
-				t.done <- e.attempt(t, w)
+// help starts the job's other threads, which last as long as it does: a pass can be shorter than the
+// time that it takes to wake one.
+func (j *Job) help() {
+	queue := make(chan *Task, 4+4*j.Threads())
+	for number := 1; number < j.Threads(); number++ {
+		go func() {
+			for t := range queue {
+				t.run(number)
+				spin(func() bool { return len(queue) > 0 })
 			}
-		})
+		}()
+	}
+	j.queue = queue
+}
+
+func (e *execution) parallel(at int, commit func(*Task) bool) int {
+	if e.queue == nil {
+		e.help()
 	}
 	for next, open := at, true; ; {
-		for open && next < e.To && len(window) < cap(window) {
+		for open && next < e.To && len(e.window) < 2+2*len(e.crew) {
 			t := e.newTask()
-			t.lo, t.hi = next, e.cut(next)
-			next, window = t.hi, append(window, t)
+			t.execution, t.lo, t.hi = e, next, e.cut(next)
+			next, e.window = t.hi, append(e.window, t)
 			e.queue <- t
 		}
-		if len(window) == 0 {
+		if len(e.window) == 0 {
 			return at
 		}
-		t := window[0]
-		e.await(t, workers[0])
+		t := e.window[0]
+		e.window = slices.Delete(e.window, 0, 1)
+		if failure := e.await(t); failure != nil {
+			panic(failure)
+		}
 		for {
 			if !commit(t) {
 				return at
@@ -44,33 +51,26 @@ func (e *execution) parallel(workers []*worker, at int, commit func(*Task) bool)
 				break
 			}
 			t.lo = at // it ended early
-			e.work(t, workers[0])
+			e.work(t, e.crew[0])
 		}
-		window = slices.Delete(window, 0, 1)
 		e.keepTask(t)
 		open = open && !e.interrupted()
 	}
 }
 
-// await runs other tasks until t is done.
-func (e *execution) await(t *Task, w *worker) {
+// await runs other tasks until t is done, and returns what its kernel panicked with.
+func (j *Job) await(t *Task) (failure any) {
 	for {
-		var failure any
+		spin(func() bool { return len(t.done)+len(j.queue) > 0 })
+		if len(t.done) > 0 {
+			return <-t.done
+		}
 		select {
 		case failure = <-t.done:
-		default:
-			spin(func() bool { return len(t.done)+len(e.queue) > 0 })
-			select {
-			case failure = <-t.done:
-			case other := <-e.queue:
-				other.done <- e.attempt(other, w)
-				continue
-			}
+			return failure
+		case other := <-j.queue:
+			other.run(0)
 		}
-		if failure != nil {
-			panic(failure)
-		}
-		return
 	}
 }
 
@@ -78,17 +78,25 @@ func (e *execution) await(t *Task, w *worker) {
 // of their time.
 func spin(ready func() bool) {
 	const patience = 200 * time.Microsecond
+	if ready() {
+		return
+	}
 	for start := time.Now(); !ready() && time.Since(start) < patience; {
 		runtime.Gosched()
 	}
 }
 
-func (e *execution) attempt(t *Task, w *worker) (failure any) {
-	defer func() { failure = portable(recover()) }()
-	if e.work(t, w); w.number > 0 {
+// run does a task on one of the threads, unless its pass has ended, and says that it is done.
+func (t *Task) run(number int) {
+	e := t.execution
+	t.execution = nil
+	defer func() { t.done <- portable(recover()) }()
+	if e.ended.Load() {
+		return
+	}
+	if e.work(t, e.crew[number]); number > 0 {
 		e.cache.shrink(1) // spares the committing goroutine the writing
 	}
-	return nil
 }
 
 // portable prepares a panic for another goroutine, where its stack would be lost.

@@ -14,6 +14,8 @@ type Pass struct {
 	Via  *Column
 	Skip int
 	Refs func(t *Task, refs []uint64) []uint64
+	// Lowest, if set, promises that next to no reference is to a row below it, which may spare a plan.
+	Lowest int
 	// Direct looks rows up through the cache even when they do not fit it. That suits few lookups,
 	// or ones that advance steadily. A Serial, Direct pass may append to Via and find its own rows.
 	Direct bool
@@ -28,6 +30,7 @@ type Pass struct {
 
 	fetched bool        // the last input has what Found returns
 	shift   int         // the row of the pass that is row 0 of that input
+	share   int         // the most rows in a task, if fewer than a block's worth
 	finish  func(*Task) // the primitive's own work on the output, still on the worker
 }
 

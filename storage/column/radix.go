@@ -96,7 +96,7 @@ func (s *sorter) emitRows(t *Task, sorted []uint64) {
 func sortRecords[T record](j *Job, s *sorter, out *Column, emit func(*Task, []uint64)) {
 	var one T
 	dealt := records[T](s.temp)
-	ends, _ := distribute(dealt, records[T](s.first), 0, len(dealt)/2048, []uint32{0})
+	ends := distributeAll(j, dealt, records[T](s.first), len(dealt)/2048)
 	j.whole(Pass{To: len(ends) - 1, Grain: 1, Kernel: func(t *Task) {
 		t.Next()
 		lo, hi := int(ends[t.Index()]), int(ends[t.Index()+1])
@@ -118,30 +118,83 @@ func roomFor[T any](s []T, n int) []T {
 	return s[:0]
 }
 
-// distribute copies src to dst in the order of up to about so many equal ranges of one word. It appends
-// to stack where each range ends, and reports whether the word varies.
-func distribute[T record](dst, src []T, word, buckets int, stack []uint32) ([]uint32, bool) {
-	least, most := ^uint64(0), uint64(0)
+// A scale cuts the values of one word into equal ranges.
+type scale struct {
+	word, ranges int
+	least        uint64
+	shift        uint
+}
+
+func newScale(word int, least, most uint64, about int) scale {
+	shift := uint(max(0, bits.Len64(most-least)-bits.Len(uint(about|1)))) & 63
+	return scale{word, int((most-least)>>shift + 1), least, shift}
+}
+
+func bounds[T record](src []T, word int) (least, most uint64) {
+	least = ^uint64(0)
 	for i := range src {
 		least, most = min(least, src[i][word]), max(most, src[i][word])
 	}
-	shift := uint(max(0, bits.Len64(most-least)-bits.Len(uint(buckets|1)))) & 63
-	base := len(stack)
-	stack = append(stack, make([]uint32, (most-least)>>shift+1)...)
-	ends := stack[base:]
+	return least, most
+}
+
+func tally[T record](counts []uint32, src []T, s scale) {
 	for i := range src {
-		ends[(src[i][word]-least)>>shift]++
+		counts[(src[i][s.word]-s.least)>>(s.shift&63)]++
 	}
+}
+
+// scatter copies each record to where its range has got to.
+func scatter[T record](dst, src []T, next []uint32, s scale) {
+	for i := range src {
+		at := &next[(src[i][s.word]-s.least)>>(s.shift&63)]
+		dst[*at] = src[i]
+		*at++
+	}
+}
+
+// distribute copies src to dst in the order of up to about so many equal ranges of one word. It appends
+// to stack where each range ends, and reports whether the word varies.
+func distribute[T record](dst, src []T, word, buckets int, stack []uint32) ([]uint32, bool) {
+	least, most := bounds(src, word)
+	s, base := newScale(word, least, most, buckets), len(stack)
+	stack = append(stack, make([]uint32, s.ranges)...)
+	ends := stack[base:]
+	tally(ends, src, s)
 	var start uint32
 	for i, count := range ends {
 		ends[i], start = start, start+count
 	}
-	for i := range src {
-		at := &ends[(src[i][word]-least)>>shift]
-		dst[*at] = src[i]
-		*at++
-	}
+	scatter(dst, src, ends, s)
 	return stack, least != most
+}
+
+// distributeAll is distribute by the first word, with a piece of src for each thread. It returns 0 and the ends.
+func distributeAll[T record](j *Job, dst, src []T, buckets int) []uint32 {
+	pieces := min(j.Threads(), 1+len(src)>>14)
+	each := func(do func(k int, piece []T)) {
+		j.whole(Pass{To: pieces, Grain: 1, Kernel: func(t *Task) {
+			t.Next()
+			do(t.Index(), src[t.Index()*len(src)/pieces:(t.Index()+1)*len(src)/pieces])
+		}}, func(*Task) {})
+	}
+	least, most, next := make([]uint64, pieces), make([]uint64, pieces), make([][]uint32, pieces)
+	each(func(k int, piece []T) { least[k], most[k] = bounds(piece, 0) })
+	s := newScale(0, slices.Min(least), slices.Max(most), buckets)
+	each(func(k int, piece []T) {
+		next[k] = make([]uint32, s.ranges, s.ranges+len(cacheLine{}))
+		tally(next[k], piece, s)
+	})
+	ends := make([]uint32, s.ranges+1)
+	for i := range s.ranges {
+		at := ends[i]
+		for _, counts := range next {
+			counts[i], at = at, at+counts[i]
+		}
+		ends[i+1] = at
+	}
+	each(func(k int, piece []T) { scatter(dst, piece, next[k], s) })
+	return ends
 }
 
 // fewRecords are sorted by insertion.

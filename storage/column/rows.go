@@ -88,6 +88,12 @@ func (r *Rows) Block(n, width int) []uint64 {
 // Key appends a key to the unfinished row, for Distinct, Intern or Find to replace by a row number.
 func (r *Rows) Key(words ...uint64) { r.Send(0, words...) }
 
+// KeyWord is Key for one word, and is inlined.
+func (r *Rows) KeyWord(word uint64) { r.words = append(r.words, item|1, word) }
+
+// KeyTriple is Key for three words, and is inlined.
+func (r *Rows) KeyTriple(a, b, c uint64) { r.words = append(r.words, item|3, a, b, c) }
+
 // Send appends a message to the unfinished row, for Split to make a row of the given part.
 func (r *Rows) Send(part int, words ...uint64) {
 	head := item | uint64(part)<<32 | uint64(len(words))

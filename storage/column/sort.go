@@ -20,8 +20,7 @@ func (j *Job) sortInto(out, c *Column) {
 	}
 	j.rebalance()
 	sample := j.step(c.Len(), []*Column{out}, func() []uint64 {
-		// The rows, two arrays of entries, and at worst the rows again as one task's output.
-		need := int64(16*c.words + 36*c.rows)
+		need := sortBytes(c.words, c.rows)
 		if need <= min(j.work, 256<<20) || c.rows == 1 {
 			j.sortInMemory(out, c)
 			return nil
@@ -62,6 +61,10 @@ func (j *Job) sortInto(out, c *Column) {
 		j.Free(part)
 	}
 }
+
+// sortBytes is what a sort in memory takes: the rows, two arrays of entries, and at worst the rows again
+// as one task's output.
+func sortBytes(words, rows int) int64 { return int64(16*words + 36*rows) }
 
 // countBelow is a binary search without branches to mispredict.
 func countBelow(sorted []uint64, x uint64) int {

@@ -30,6 +30,18 @@ func (j *Job) columnsOf(n int) []*Column {
 }
 
 func (j *Job) deal(p Pass, pattern *Column, parts []*Column) {
+	address := p.finish
+	p.finish = func(t *Task) {
+		if address != nil {
+			address(t)
+		}
+		t.messages.sort(t, len(parts), pattern != nil)
+	}
+	j.deliver(p, pattern, parts)
+}
+
+// deliver is deal for a pass that leaves its messages sorted.
+func (j *Job) deliver(p Pass, pattern *Column, parts []*Column) {
 	defer j.Free(j.prefetch(&p))
 	outs := make([]*Column, 0, len(parts)+1)
 	for _, c := range append(parts[:len(parts):len(parts)], pattern) {
@@ -44,13 +56,6 @@ func (j *Job) deal(p Pass, pattern *Column, parts []*Column) {
 		if staged[part].Reset(); cap(staged[part].words) > 4*full {
 			staged[part] = Rows{}
 		}
-	}
-	address := p.finish
-	p.finish = func(t *Task) {
-		if address != nil {
-			address(t)
-		}
-		t.messages.sort(t, len(parts), pattern != nil)
 	}
 	commit := func(t *Task) bool {
 		for i := range t.messages.buckets {

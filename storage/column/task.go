@@ -13,6 +13,7 @@ type Task struct {
 	Keys  []uint64
 
 	pass       *Pass
+	execution  *execution
 	worker     *worker
 	in         []input
 	lo, at, hi int      // the task has rows lo..hi, and is at row `at`
@@ -43,6 +44,7 @@ type worker struct {
 	buffer []uint64
 	known  []uint64
 	run    [][2]uint64
+	firsts []uint64
 	tally  []int32           // by part; all zero between tasks
 	listed spill.Array[bool] // by block; all false between tasks
 	counts []uint32
@@ -83,6 +85,18 @@ func (t *Task) Row(k int) Row {
 	in := &t.in[k]
 	return in.Row(t.at - in.first)
 }
+
+// Flat returns the words of all the task's rows of input k, or nil unless they have the given width.
+// A kernel that takes them so calls Finish in place of Next.
+func (t *Task) Flat(k, width int) []uint64 {
+	if in := &t.in[k]; in.width == width {
+		return in.words[(t.lo-in.first)*width : (t.hi-in.first)*width]
+	}
+	return nil
+}
+
+// Finish moves to the task's last row.
+func (t *Task) Finish() { t.at = t.hi - 1 }
 
 func (t *Task) reset(outs int) {
 	t.Out.Reset()

@@ -36,6 +36,7 @@ func (g *Graph) Fold(j *column.Job, f Fold) *column.Column {
 	if !f.Keep {
 		expiring = slices.SortedFunc(slices.Values(g.layout.Chunks), func(a, b sweep.Chunk) int { return cmp.Compare(a.LastUse, b.LastUse) })
 	}
+	needed := g.layout.Chunks // from the first that still has parents to come
 	for wide, end := g.layout.Wide, g.Nodes.Len(); pass.To < end; {
 		pass.From = pass.To
 		switch {
@@ -45,6 +46,9 @@ func (g *Graph) Fold(j *column.Job, f Fold) *column.Column {
 			pass.To, pass.Serial = min(pass.From+stretch, wide[0].From), true
 		default:
 			pass.To, pass.Serial, wide = wide[0].To, false, wide[1:]
+		}
+		for len(needed) > 0 && needed[0].LastUse < pass.From {
+			pass.Lowest, needed = needed[0].To, needed[1:]
 		}
 		pass.Direct = pass.Serial
 		j.Report(f.Phase, len(g.layout.Wide)-len(wide), len(g.layout.Wide), pass.From)

@@ -91,8 +91,8 @@ func (b *Batch) Add(op diagram.Op, label diagram.Lit, children []Digest) {
 	b.message[0][lane], b.message[1][lane] = uint32(op), uint32(label)
 	for i, child := range children {
 		m := (*[4]vector)(b.message[2+4*i:])
-		first, second := bits.ReverseBytes64(child[0]), bits.ReverseBytes64(child[1])
-		m[0][lane], m[1][lane], m[2][lane], m[3][lane] = uint32(first), uint32(first>>32), uint32(second), uint32(second>>32)
+		m[0][lane], m[1][lane] = halves(child[0])
+		m[2][lane], m[3][lane] = halves(child[1])
 	}
 }
 
@@ -113,10 +113,7 @@ func (b *Batch) Flush() []Digest {
 		compress(s, (*[16]vector)(b.message[done:]))
 		for lane, words := range b.words[:b.n] {
 			if left := words - done; left > 0 && left <= 16 {
-				b.sums[lane] = Digest{
-					bits.ReverseBytes64(uint64(s.chain[0][lane]) | uint64(s.chain[1][lane])<<32),
-					bits.ReverseBytes64(uint64(s.chain[2][lane]) | uint64(s.chain[3][lane])<<32),
-				}
+				b.sums[lane] = s.digest(lane)
 			}
 		}
 	}
@@ -124,4 +121,49 @@ func (b *Batch) Flush() []Digest {
 	sums := b.sums[:b.n]
 	b.n, b.most = 0, 0
 	return sums
+}
+
+// Pairs hashes nodes of one op and label that have two children each, and writes each digest to the
+// start of a row of so many words. The batch must be empty.
+func (b *Batch) Pairs(op diagram.Op, label diagram.Lit, children [][2]uint64, rows []uint64, width int) {
+	if compress == nil {
+		for ; len(children) > 0; children, rows = children[2:], rows[width:] {
+			*(*Digest)(rows) = Sum(op, label, []Digest{children[0], children[1]})
+		}
+		return
+	}
+	s, m := &b.state, (*[16]vector)(b.message[:])
+	for lane := range Lanes {
+		m[0][lane], m[1][lane], s.length[lane], s.flags[lane] = uint32(op), uint32(label), 40, chunkStart|chunkEnd|root
+	}
+	for len(children) > 0 {
+		n := min(Lanes, len(children)/2)
+		for lane := range n {
+			pair := (*[2][2]uint64)(children[2*lane:])
+			m[2][lane], m[3][lane] = halves(pair[0][0])
+			m[4][lane], m[5][lane] = halves(pair[0][1])
+			m[6][lane], m[7][lane] = halves(pair[1][0])
+			m[8][lane], m[9][lane] = halves(pair[1][1])
+		}
+		s.chain = iv
+		compress(s, m)
+		for lane := range n {
+			*(*Digest)(rows[lane*width:]) = s.digest(lane)
+		}
+		children, rows = children[2*n:], rows[n*width:]
+	}
+	clear(m[:10])
+}
+
+// halves returns the two words of a message for one word of a digest.
+func halves(word uint64) (first, second uint32) {
+	word = bits.ReverseBytes64(word)
+	return uint32(word), uint32(word >> 32)
+}
+
+func (s *state) digest(lane int) Digest {
+	return Digest{
+		bits.ReverseBytes64(uint64(s.chain[0][lane]) | uint64(s.chain[1][lane])<<32),
+		bits.ReverseBytes64(uint64(s.chain[2][lane]) | uint64(s.chain[3][lane])<<32),
+	}
 }

@@ -25,6 +25,16 @@ func checkBatches(t *testing.T) {
 		if got := batch.Flush(); !slices.Equal(got, want) {
 			t.Fatalf("round %d: got %x, want %x", round, got, want)
 		}
+		children, rows := make([][2]uint64, round%40*2), make([]uint64, round%40*3)
+		for i := range children {
+			children[i] = Digest{rng.Uint64(), rng.Uint64()}
+		}
+		batch.Pairs(diagram.Decision, 7, children, rows, 3)
+		for i := range round % 40 {
+			if Digest(rows[3*i:]) != Sum(diagram.Decision, 7, []Digest{children[2*i], children[2*i+1]}) {
+				t.Fatalf("round %d: pair %d is wrong", round, i)
+			}
+		}
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/storage/internal/merkle"
+	"github.com/strata-dd/strata/storage/internal/page"
 	"github.com/strata-dd/strata/storage/internal/sweep"
 )
 
@@ -16,8 +17,14 @@ type Addressed struct {
 	Hash         diagram.Hash   // of the diagram
 	root         merkle.Digest  // of its root
 	digests      *column.Column // a row for each node: its digest and its number
-	sorted       *column.Column // the same by digest, once Sort has run
+	sorted       *column.Column // an [entry] for each node, in order, once Sort has run
 }
+
+// An entry is the prefix of a node's address, then its number or, in a run of the index, its place.
+type entry column.Row
+
+func (e entry) prefix() uint64 { return e[0] }
+func (e entry) node() uint64   { return e[1] }
 
 // Address hashes the nodes of a graph.
 func Address(j *column.Job, g *graph.Graph) *Addressed {
@@ -67,12 +74,13 @@ func (h *hasher) hash(t *column.Task, reorder bool) {
 	for t.Next() {
 		row, node := t.Index(), t.Row(0)
 		if !reorder && graph.Node(node).Op() == diagram.Decision {
-			found := t.Alike()
-			for i := 0; i < len(found); i += 2 {
-				h.children = append(h.children[:0], found[i], found[i+1])
-				add(row+i/2, node)
-			}
-			if len(found) > 0 {
+			if found := t.Alike(); len(found) > 0 {
+				flush()
+				rows := t.Out.Block(len(found)/2, 3)
+				h.batch.Pairs(diagram.Decision, graph.Node(node).Lit(), found, rows, 3)
+				for i := range len(found) / 2 {
+					rows[3*i+2] = uint64(row + i)
+				}
 				continue
 			}
 		}
@@ -124,26 +132,17 @@ func (h *hasher) arrange(out *column.Rows, node column.Row, found []column.Row) 
 	out.End()
 }
 
-// Sort readies the graph for publishing: it sorts the digests, and merges nodes that have the same.
+// Sort readies the graph for publishing: it sorts the prefixes, and merges nodes that have one address.
 // It leaves the columns that were there as they are.
 func (a *Addressed) Sort(j *column.Job) {
 	if a.sorted != nil {
 		return
 	}
 	j.Report("sorting addresses", 0, 0, a.Nodes.Len())
-	if a.sorted = j.Sort(a.digests); a.Canonical && !a.Unmerged {
+	if a.sorted = j.SortHashes(a.digests, page.PrefixBits); a.Canonical && !a.Unmerged {
 		return
 	}
-	first := make([]uint64, 3) // the row that opens the current group of equal digests
-	twins := j.Map(column.Pass{In: []*column.Column{a.sorted}, Serial: true, State: &first, Kernel: func(t *column.Task) {
-		for t.Next() {
-			if row := t.Row(0); row[0] == first[0] && row[1] == first[1] {
-				t.Out.Add(row[2], first[2])
-			} else {
-				copy(first, row)
-			}
-		}
-	}})
+	twins := a.twins(j)
 	if twins.Len() == 0 {
 		return
 	}
@@ -173,7 +172,45 @@ func (a *Addressed) Sort(j *column.Job) {
 		}})
 	j.Free(twins, originals)
 	*a = *Address(j, graph.New(j, nodes, a.Root, a.Frame, a.Traits))
-	a.sorted = j.Sort(a.digests)
+	a.sorted = j.SortHashes(a.digests, page.PrefixBits)
+}
+
+// twins returns a row for each node that has the address of an earlier one: its number, and the first's.
+func (a *Addressed) twins(j *column.Job) *column.Column {
+	defer j.Scope()()
+	last := []uint64{1 << page.PrefixBits, 0} // a prefix, and its first node while that is its only one
+	suspects := j.Map(column.Over(func(t *column.Task) {
+		for t.Next() {
+			e := entry(t.Row(0))
+			if e.prefix() != last[0] {
+				copy(last, e)
+				continue
+			}
+			if last[1] != column.Missing {
+				t.Out.Add(last[1])
+			}
+			t.Out.Add(e.node())
+			last[1] = column.Missing
+		}
+	}, a.sorted).Carrying(&last))
+	first := make([]uint64, 3) // the row that opens the current group of equal digests
+	return j.Map(column.Over(func(t *column.Task) {
+		for t.Next() {
+			if row := t.Row(0); row[0] == first[0] && row[1] == first[1] {
+				t.Out.Add(row[2], first[2])
+			} else {
+				copy(first, row)
+			}
+		}
+	}, j.Sort(j.Gather(a.digests, suspects))).Carrying(&first)).Keep()
+}
+
+// renew computes the digests again if an earlier attempt at publishing has used them up.
+func (a *Addressed) renew(j *column.Job) {
+	if !column.Memo(j, func() bool { return a.digests.Whole() }) {
+		j.Free(a.digests, a.sorted)
+		*a = *Address(j, a.Graph)
+	}
 }
 
 // numbersIn returns the set of the first words of a sorted column.

@@ -9,6 +9,7 @@ import (
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/internal/fault"
 	"github.com/strata-dd/strata/storage/internal/kv"
+	"github.com/strata-dd/strata/storage/internal/merkle"
 	"github.com/strata-dd/strata/storage/internal/page"
 )
 
@@ -59,16 +60,16 @@ func (s *runSearch) places(dst []uint64, prefix uint64) ([]uint64, error) {
 	}
 }
 
-// skip drops the first rows, of digests in ascending order, that lie before the run's next entry.
+// skip drops the first rows, which are entries in ascending order, that lie before the run's next entry.
 func (s *runSearch) skip(rows []column.Row) []column.Row {
 	if s.ended {
 		return nil
 	}
 	next := s.chunk.Prefix(s.at)
-	if len(rows) < 8 || page.Prefix(rows[7][0]) >= next {
+	if len(rows) < 8 || rows[7][0] >= next {
 		return rows
 	}
-	return rows[sort.Search(len(rows), func(i int) bool { return page.Prefix(rows[i][0]) >= next }):]
+	return rows[sort.Search(len(rows), func(i int) bool { return rows[i][0] >= next }):]
 }
 
 func (s *runSearch) load(key []byte, err error) error {
@@ -79,9 +80,8 @@ func (s *runSearch) load(key []byte, err error) error {
 	return s.cursor.Value(s.chunk.Load)
 }
 
-// held returns the nodes that the store holds, as rows of node number and place, by number. Sorted
-// has a row of digest and number for each node, by digest.
-func (r Store) held(j *column.Job, runs []Run, sorted *column.Column) *column.Column {
+// held returns the nodes that the store holds, as rows of node number and place, by number.
+func (r Store) held(j *column.Job, runs []Run, a *Addressed) *column.Column {
 	if len(runs) == 0 {
 		return j.New()
 	}
@@ -99,28 +99,28 @@ func (r Store) held(j *column.Job, runs []Run, sorted *column.Column) *column.Co
 		for _, run := range runs {
 			search := runSearch{cursor: cursor, run: run.ID}
 			for rows := w.rows; len(rows) > 0; rows = search.skip(rows[1:]) {
-				row := rows[0]
+				e := entry(rows[0])
 				var err error
-				w.places, err = search.places(w.places[:0], page.Prefix(row[0]))
+				w.places, err = search.places(w.places[:0], e.prefix())
 				j.Fail(err)
 				for _, place := range w.places {
-					t.Out.Add(place, row[0], row[1], row[2])
+					t.Out.Add(place, e.node())
 				}
 			}
 		}
-	}, sorted))
+	}, a.sorted))
 	byPlace := j.Sort(hits)
 	j.Free(hits)
-	verified := j.Map(column.Over(func(t *column.Task) {
+	verified := j.Map(column.Pass{In: []*column.Column{byPlace}, Via: a.digests, Skip: 1, Kernel: func(t *column.Task) {
 		addresses := r.pager(keyAddresses)
 		for t.Next() {
-			hit := t.Row(0)
-			digest, err := addresses.digest(hit[0])
-			if j.Fail(err); digest[0] == hit[1] && digest[1] == hit[2] {
-				t.Out.Add(hit[3], hit[0])
+			place, node := t.Row(0)[0], t.Row(0)[1]
+			digest, err := addresses.digest(place)
+			if j.Fail(err); digest == merkle.Digest(t.Found()[0]) {
+				t.Out.Add(node, place)
 			}
 		}
-	}, byPlace))
+	}})
 	defer j.Free(byPlace, verified)
 	return j.Sort(verified)
 }
@@ -170,19 +170,22 @@ func (r Store) readRun(j *column.Job, run Run, into *column.Column) {
 	}
 }
 
-// writeRun writes a run from a column that is sorted by prefix. Entry says what a row
-// stands for; it gives place 0 for a row to be left out.
-func (r Store) writeRun(j *column.Job, run uint64, sorted *column.Column, entry func(column.Row) (prefix, place uint64)) {
+// writeRun uses up a sorted column of entries, and writes them as a run. With a placement they have
+// numbers, and only the new nodes are written.
+func (r Store) writeRun(j *column.Job, run uint64, sorted *column.Column, p *placement) {
 	workers := make([][2][]uint64, j.Threads())
 	next, fresh := []uint64{0, 0}, true
-	j.Drain(column.Pass{In: []*column.Column{sorted}, State: &next, Kernel: func(t *column.Task) {
+	consume(j, sorted, column.Pass{In: []*column.Column{sorted}, State: &next, Kernel: func(t *column.Task) {
 		w := &workers[t.Worker()]
 		prefixes, places := w[0][:0], w[1][:0]
-		for t.Next() {
-			if prefix, place := entry(t.Row(0)); place != 0 {
-				prefixes, places = append(prefixes, prefix), append(places, place)
+		for rows := t.Flat(0, 2); len(rows) >= 2; rows = rows[2:] {
+			if e := entry(rows); p == nil {
+				prefixes, places = append(prefixes, e.prefix()), append(places, e.node())
+			} else if p.isNew(e.node()) {
+				prefixes, places = append(prefixes, e.prefix()), append(places, p.newPlace(e.node()))
 			}
 		}
+		t.Finish()
 		w[0], w[1] = prefixes, places
 		for lo, chunks := 0, (len(places)+page.ChunkEntries-1)/page.ChunkEntries; chunks > 0; chunks-- {
 			hi := lo + (len(places)-lo)/chunks

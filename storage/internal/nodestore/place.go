@@ -22,7 +22,7 @@ type placement struct {
 // place looks a graph's nodes up in the index.
 func (r Store) place(j *column.Job, runs []Run, a *Addressed) (_ *placement, release func()) {
 	j.Report("looking up nodes", 0, 0, a.Nodes.Len())
-	p := &placement{places: r.held(j, runs, a.sorted)}
+	p := &placement{places: r.held(j, runs, a)}
 	if p.held = numbersIn(j, p.places); p.held.Len() > 0 {
 		p.end = j.Row(p.places, uint64(p.held.Len()-1))[0] + 1
 	}
@@ -37,6 +37,17 @@ func (r Store) place(j *column.Job, runs []Run, a *Addressed) (_ *placement, rel
 func (p *placement) isHeld(node uint64) bool { return node < p.end && p.held.Has(node) }
 
 func (p *placement) isNew(node uint64) bool { return node > 1 && !p.isHeld(node) }
+
+// allNew reports whether some rows of a label and two children, from a node on, lie beyond all that is
+// held, and so do their children but for the constants.
+func (p *placement) allNew(first uint64, rows []uint64) bool {
+	for ; p.end > 0 && len(rows) >= 3; rows = rows[3:] {
+		if min(rows[1]-2, rows[2]-2) < p.end-2 {
+			return false
+		}
+	}
+	return first >= max(2, p.end)
+}
 
 // newPlace returns the place of the first new node from this one on.
 func (p *placement) newPlace(node uint64) uint64 {

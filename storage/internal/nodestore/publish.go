@@ -2,6 +2,7 @@ package nodestore
 
 import (
 	"encoding/binary"
+	"slices"
 	"time"
 
 	"github.com/vmihailenco/msgpack/v5"
@@ -40,6 +41,7 @@ func (r Store) Publish(j *column.Job, p Publication) (added int) {
 	var merged []Run
 	if !stored || head.Lost {
 		j.Guard(meta.Generation, r.Sync)
+		p.renew(j)
 		p.Sort(j)
 		places, release := r.place(j, meta.Runs, p.Addressed)
 		added, merged = places.added, r.writeNodes(j, p.Addressed, places, &meta)
@@ -86,9 +88,20 @@ func (r Store) writeNodes(j *column.Job, a *Addressed, p *placement, meta *Meta)
 	return merged
 }
 
+// consume is [column.Job.Drain] that releases an input behind it, so that the job's scratch file shrinks
+// while the store grows.
+func consume(j *column.Job, input *column.Column, p column.Pass, sink func(*column.Task)) {
+	for from, n := 0, input.Len(); from < n; {
+		to := min(n, from+max(1<<18, n/64))
+		j.Drain(p.Range(from, to), sink)
+		input.Release(from, to)
+		from = to
+	}
+}
+
 func (r Store) writePages(j *column.Job, a *Addressed, p *placement, added int) {
 	writers, fresh := make([]page.Writer, j.Threads()), true
-	j.Drain(column.Pass{In: []*column.Column{a.Nodes, a.digests}, Via: p.places,
+	consume(j, a.digests, column.Pass{In: []*column.Column{a.Nodes, a.digests}, Via: p.places,
 		Refs: func(t *column.Task, refs []uint64) []uint64 {
 			if p.isNew(uint64(t.Index())) {
 				for _, child := range t.Row(0)[1:] {
@@ -100,7 +113,13 @@ func (r Store) writePages(j *column.Job, a *Addressed, p *placement, added int) 
 			return refs
 		},
 		Kernel: func(t *column.Task) {
-			w, last, children := &writers[t.Worker()], uint64(0), make([]uint64, 0, 16)
+			w, children := &writers[t.Worker()], make([]uint64, 0, 16)
+			var last uint64
+			if nodes, digests := t.Flat(0, 3), t.Flat(1, 3); nodes != nil && p.allNew(digests[2], nodes) {
+				w.AddPairs(nodes, p.newPlace(digests[2])-digests[2])
+				t.Bytes, last = appendAddresses(t.Bytes, digests), digests[len(digests)-1]
+				t.Finish()
+			}
 			for t.Next() {
 				if !p.isNew(uint64(t.Index())) {
 					continue
@@ -120,7 +139,7 @@ func (r Store) writePages(j *column.Job, a *Addressed, p *placement, added int) 
 					children = append(children, child)
 				}
 				w.Add(node[0], children)
-				t.Bytes, last = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(t.Bytes, digest[0]), digest[1]), digest[2]
+				t.Bytes, last = appendAddresses(t.Bytes, digest), digest[2]
 			}
 			if w.Len() > 0 {
 				t.Keys = append(t.Keys, p.newPlace(last), uint64(w.Len()))
@@ -144,33 +163,39 @@ func (r Store) writePages(j *column.Job, a *Addressed, p *placement, added int) 
 	})
 }
 
+// appendAddresses appends the addresses in rows of digest and number.
+func appendAddresses(dst []byte, rows []uint64) []byte {
+	at := len(dst)
+	dst = slices.Grow(dst, len(rows)/3*16)[:at+len(rows)/3*16]
+	for room := dst[at:]; len(rows) >= 3 && len(room) >= 16; rows, room = rows[3:], room[16:] {
+		binary.BigEndian.PutUint64(room, rows[0])
+		binary.BigEndian.PutUint64(room[8:], rows[1])
+	}
+	return dst
+}
+
 // writeIndex writes the run of the new nodes and of the runs to be merged with them.
 func (r Store) writeIndex(j *column.Job, a *Addressed, p *placement, run Run, merge []Run) Run {
 	j.Report("writing the index", 0, 0, run.Entries)
-	entry := func(row column.Row) (prefix, place uint64) {
-		if p.isNew(row[2]) {
-			return page.Prefix(row[0]), p.newPlace(row[2])
-		}
-		return 0, 0
-	}
 	if len(merge) == 0 {
-		r.writeRun(j, run.ID, a.sorted, entry)
+		r.writeRun(j, run.ID, a.sorted, p)
 		return run
 	}
 	entries := j.Map(column.Over(func(t *column.Task) {
 		for t.Next() {
-			if prefix, place := entry(t.Row(0)); place != 0 {
-				t.Out.Add(prefix, place)
+			if e := entry(t.Row(0)); p.isNew(e.node()) {
+				t.Out.Add(e.prefix(), p.newPlace(e.node()))
 			}
 		}
 	}, a.sorted))
+	j.Free(a.sorted)
 	for _, old := range merge {
 		r.readRun(j, old, entries)
 	}
 	sorted := j.Sort(entries)
 	j.Free(entries)
 	defer j.Free(sorted)
-	r.writeRun(j, run.ID, sorted, func(row column.Row) (uint64, uint64) { return row[0], row[1] })
+	r.writeRun(j, run.ID, sorted, nil)
 	return Run{run.ID, sorted.Len()}
 }
 

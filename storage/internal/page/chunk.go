@@ -11,9 +11,12 @@ import (
 // ChunkEntries is the most entries in a chunk of the index.
 const ChunkEntries = 512
 
+// PrefixBits is the length of a prefix.
+const PrefixBits = 48
+
 // Prefix returns the part of an address that the index holds, given its first word. The rest is in
 // the address pages, against which every hit is verified.
-func Prefix(word uint64) uint64 { return word >> 16 }
+func Prefix(word uint64) uint64 { return word >> (64 - PrefixBits) }
 
 // AppendChunk appends a chunk to dst. The prefixes ascend.
 func AppendChunk(dst []byte, prefixes, places []uint64) []byte {

@@ -5,6 +5,7 @@ package page
 import (
 	"bytes"
 	"encoding/binary"
+	"slices"
 
 	"github.com/vmihailenco/msgpack/v5"
 
@@ -36,15 +37,46 @@ func (w *Writer) Add(label uint64, children []uint64) {
 	}
 	w.length, w.nodes, w.edges = w.length+1, w.nodes+1, w.edges+len(children)
 	for i, code := range children {
-		if code > 1 {
-			step := int64(code - w.previous[i&1])
-			code, w.previous[i&1] = 2+uint64(step<<1^step>>63), code
-		}
+		code, w.previous[i&1] = lead(code, 0, w.previous[i&1])
 		for ; code >= 0x80; code >>= 7 {
 			w.children = append(w.children, byte(code)|0x80)
 		}
 		w.children = append(w.children, byte(code))
 	}
+}
+
+// AddPairs is Add for rows of a label and two children, to each of which but the constants it adds a shift.
+func (w *Writer) AddPairs(rows []uint64, shift uint64) {
+	data := slices.Grow(w.children, len(rows)/3*2*binary.MaxVarintLen64)
+	data, at, previous := data[:cap(data)], len(data), w.previous
+	w.nodes, w.edges = w.nodes+len(rows)/3, w.edges+len(rows)/3*2
+	for ; len(rows) >= 3; rows = rows[3:] {
+		if rows[0] != w.label || w.arity != 2 {
+			w.endRun()
+			w.label, w.arity = rows[0], 2
+		}
+		w.length++
+		var low, high uint64
+		low, previous[0] = lead(rows[1], shift, previous[0])
+		high, previous[1] = lead(rows[2], shift, previous[1])
+		if (low | high) < 0x80 {
+			data[at], data[at+1], at = byte(low), byte(high), at+2
+		} else {
+			at += binary.PutUvarint(data[at:], low)
+			at += binary.PutUvarint(data[at:], high)
+		}
+	}
+	w.children, w.previous = data[:at], previous
+}
+
+// lead is the inverse of follow, for a child that is yet to be shifted.
+func lead(child, shift, previous uint64) (code, next uint64) {
+	code, next = child, previous
+	step := int64(child + shift - previous)
+	if moved, to := 2+uint64(step<<1^step>>63), child+shift; child > 1 {
+		code, next = moved, to
+	}
+	return code, next
 }
 
 func (w *Writer) endRun() {

@@ -109,10 +109,17 @@ func (c *compiler) branchLanes(t *column.Task, w *brancher, facts []uint64, x in
 	p.expand(states, live, facts, x, &c.numbering)
 	for lane := range states {
 		for value := range p.results {
-			if r := &p.results[value]; r.alive>>lane&1 == 0 {
+			switch r := &p.results[value]; {
+			case r.alive>>lane&1 == 0:
 				t.Out.Put(column.Known | graph.False ^ c.sink)
-			} else {
-				t.Out.Key(r.state(lane)...)
+			case len(r.squares) == 1:
+				t.Out.KeyWord(r.squares[0][lane%lanes])
+			default: // even an empty state gets a word, since rows of one width are the quicker
+				if state := r.state(lane); len(state) > 0 {
+					t.Out.Key(state...)
+				} else {
+					t.Out.KeyWord(0)
+				}
 			}
 		}
 		t.Out.End()

@@ -39,7 +39,7 @@ func (f *cnf) projection(facts []uint64, vtree *diagram.Vtree, subtree int) *pro
 
 // apply returns a projected state, in the given buffer.
 func (p *projection) apply(buffer, state []uint64) []uint64 {
-	if buffer = buffer[:0]; p.before == nil {
+	if buffer, state = buffer[:0], trim(state); p.before == nil {
 		for i, word := range state {
 			buffer = append(buffer, word&p.mask[i])
 		}

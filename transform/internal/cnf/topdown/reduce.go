@@ -35,7 +35,28 @@ func (c *compiler) reduce(f frame, below *column.Column) *column.Column {
 	if !c.vtree.IsLeaf(left) {
 		return graph.AddLevel(c.Job, c.nodes, each.Lookup(c.asked, conjunction.requests, below, c.conjoin(f)).Range(f.from, f.to))
 	}
-	return graph.AddLevel(c.Job, c.nodes, c.choices(f, below, c.decide(f, diagram.Lit(c.vtree.Var(left)))))
+	x := diagram.Lit(c.vtree.Var(left))
+	p := c.choices(f, below, c.decide(f, x))
+	if rowByRow, label := p.Kernel, graph.Label(diagram.Decision, x); c.obdd {
+		p.Kernel = func(t *column.Task) {
+			for found := t.Firsts(); len(found) >= 2; found = found[2:] {
+				decision(&t.Out, label, found[0], found[1])
+				t.Finish()
+			}
+			rowByRow(t)
+		}
+	}
+	return graph.AddLevel(c.Job, c.nodes, p)
+}
+
+// decision writes the row of an OBDD's answer.
+func decision(out *column.Rows, label, low, high uint64) {
+	if low == high {
+		out.Put(low)
+	} else {
+		out.KeyTriple(label, low, high)
+	}
+	out.End()
 }
 
 // choices returns the pass that shows body, for each state of a frame, the answers under the two values
@@ -63,14 +84,7 @@ func (c *compiler) choices(f frame, below *column.Column, body func(t *column.Ta
 func (c *compiler) decide(f frame, x diagram.Lit) func(t *column.Task, low, high answer) {
 	if c.obdd {
 		label := graph.Label(diagram.Decision, x)
-		return func(t *column.Task, low, high answer) {
-			if low.node() == high.node() {
-				t.Out.Put(low.node())
-			} else {
-				t.Out.Key(label, low.node(), high.node())
-			}
-			t.Out.End()
-		}
+		return func(t *column.Task, low, high answer) { decision(&t.Out, label, low.node(), high.node()) }
 	}
 	negative := c.Add(c.nodes, column.Row{graph.Label(diagram.Literal, -x)}, column.Row{graph.Label(diagram.Literal, x)})
 	label, positive := c.label(f.node), negative+1
