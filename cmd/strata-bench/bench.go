@@ -47,22 +47,17 @@ func (b *bench) describe(method string, targets ...results.Target) {
 
 // row measures the entries whose tools are present, as a row of the current suite.
 func (b *bench) row(ctx context.Context, entries ...entry) error {
-	b.suite.Rows = append(b.suite.Rows, nil)
-	row := &b.suite.Rows[len(b.suite.Rows)-1]
-	for _, e := range entries {
-		if !b.has(e.program) {
-			continue
-		}
-		index, err := b.measure(ctx, e.program, e.input)
-		if err != nil {
-			return err
-		}
-		*row = append(*row, results.Cell{Role: e.role, Measurement: index})
-		if err := b.results.Save(b.output); err != nil {
-			return err
-		}
+	entries = slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return !b.has(e.program) })
+	indices, err := b.measureInTurns(ctx, b.repeats, entries...)
+	if err != nil {
+		return err
 	}
-	return nil
+	var row results.Row
+	for i, e := range entries {
+		row = append(row, results.Cell{Role: e.role, Measurement: indices[i]})
+	}
+	b.suite.Rows = append(b.suite.Rows, row)
+	return b.results.Save(b.output)
 }
 
 // rows makes a row for each input, with the same roles and programs in each.
@@ -89,24 +84,40 @@ func (b *bench) measure(ctx context.Context, p program, in *input) (int, error) 
 }
 
 func (b *bench) measureTimes(ctx context.Context, p program, in *input, repeats int) (int, error) {
-	b.mu.Lock()
-	index := slices.IndexFunc(b.results.Measurements, func(m results.Measurement) bool {
-		return m.Input == in.name && m.Program == p.name
-	})
-	b.mu.Unlock()
-	if index >= 0 {
-		return index, nil
-	}
+	indices, err := b.measureInTurns(ctx, repeats, entry{program: p, input: in})
+	return indices[0], err
+}
 
-	m := results.Measurement{Input: in.name, Program: p.name}
-	for len(m.Samples) == 0 || len(m.Samples) < repeats && m.Outcome() == results.Finished {
-		sample, err := b.try(ctx, p, in)
-		if err != nil {
-			return 0, err
+// measureInTurns gives each entry one run in every round, so that a drift in the machine's speed falls on all alike.
+func (b *bench) measureInTurns(ctx context.Context, repeats int, entries ...entry) (indices []int, err error) {
+	indices, begun := make([]int, len(entries)), make([]results.Measurement, len(entries))
+	for round := 1; round <= repeats; round++ {
+		for i, e := range entries {
+			if indices[i] = b.find(e); indices[i] >= 0 {
+				continue
+			}
+			sample, err := b.try(ctx, e.program, e.input)
+			m := results.Measurement{Input: e.input.name, Program: e.program.name, Samples: append(begun[i].Samples, sample)}
+			if begun[i] = m; err == nil && (round == repeats || m.Outcome() != results.Finished) {
+				indices[i], err = b.keep(m)
+			}
+			if err != nil {
+				return indices, err
+			}
 		}
-		m.Samples = append(m.Samples, sample)
 	}
+	return indices, nil
+}
 
+func (b *bench) find(e entry) int {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return slices.IndexFunc(b.results.Measurements, func(m results.Measurement) bool {
+		return m.Input == e.input.name && m.Program == e.program.name
+	})
+}
+
+func (b *bench) keep(m results.Measurement) (int, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	wall, _ := m.Median(results.Wall)

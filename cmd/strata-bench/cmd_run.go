@@ -26,6 +26,7 @@ const (
 	strataTool      tool = "strata"
 	adiarCNFTool    tool = "adiar-cnf"
 	adiarQueensTool tool = "adiar-queens"
+	adiarApplyTool  tool = "adiar-apply"
 	cuddCNFTool     tool = "cudd-cnf"
 	sddTool         tool = "sdd"
 	miniC2DTool     tool = "minic2d"
@@ -39,6 +40,7 @@ var tools = []struct {
 	{strataTool, "strata"},
 	{adiarCNFTool, "adiar_cnf_bdd, from bdd-benchmark"},
 	{adiarQueensTool, "adiar_queens_bdd, from bdd-benchmark"},
+	{adiarApplyTool, "adiar_apply_bdd, from bdd-benchmark"},
 	{cuddCNFTool, "cudd_cnf_bcdd or cudd_cnf_bdd, from bdd-benchmark"},
 	{sddTool, "sdd, the command of libsdd 2.0"},
 	{miniC2DTool, "miniC2D, with hgr2htree beside it"},

@@ -72,9 +72,18 @@ func enumerateFile(file string) (int64, int) { return enumerate(string(must(os.R
 // elements a node. A hash is the count of models and that of variables.
 func fakeStrata(fault string, args []string) {
 	store := after(args, "--store")
-	if args[0] == "compile" {
+	switch args[0] {
+	case "export":
+		must(0, os.WriteFile(after(args, "-o"), []byte("bp 1\nF 0\nT 1\nD 2 1 1 0\n"), 0o644))
+		return
+	case "apply":
+		args[1] = "../input.cnf"
+		fallthrough
+	case "compile":
 		// This fails on a store that is not fresh.
-		must(0, os.Mkdir(store, 0o755))
+		if err := os.Mkdir(store, 0o755); args[0] == "compile" && !strings.HasSuffix(args[1], "half.cnf") {
+			must(0, err)
+		}
 		models, variables := enumerateFile(args[1])
 		fmt.Printf("%d-%d\n", models, variables)
 		return
@@ -120,6 +129,11 @@ func fakePeer(fault string, args []string) {
 	case args[0] == "-n":
 		models, variables := enumerate(string(workload.Queens(must(strconv.Atoi(args[1]))).DIMACS()))
 		fmt.Printf(driverOutput, "BDD", variables+1, models)
+	case args[0] == "-f" && args[2] == "-f":
+		if node := must(os.ReadFile(args[3]))[20:]; string(node) == "\x00\x00\x01\x00\x00\x00\x00\x00\x00\x00" {
+			models, variables := enumerateFile("../input.cnf")
+			fmt.Printf(`"operations": 1, "size (nodes)": %d, "satcount": %d, "time (ms)": 5`, variables+1, models)
+		}
 	case args[0] == "-f":
 		models, variables := enumerateFile(args[1])
 		if slices.Contains(args, "-c") || fault == "extra node" {

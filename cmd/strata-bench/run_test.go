@@ -41,7 +41,7 @@ func runFakes(t *testing.T, fault string, peers []tool, args ...string) (*result
 	saved := smallSizes
 	t.Cleanup(func() { smallSizes = saved })
 	smallSizes = sizes{
-		grids: []int{2, 3}, queens: []int{4}, scale: []int{2, 3, 4},
+		grids: []int{2, 3}, queens: []int{4}, scale: []int{2, 3, 4}, speed: []int{3},
 		small: 2, medium: 2, large: 3, huge: 4, pairs: 3, tree: 2,
 	}
 	dir := writeFiles(t, map[string]string{
@@ -78,7 +78,7 @@ func wantAll(t *testing.T, text string, parts ...string) {
 
 func TestEverySuiteRunsAndNothingTwice(t *testing.T) {
 	plot := filepath.Join(t.TempDir(), "plot.svg")
-	peers := []tool{adiarCNFTool, adiarQueensTool, cuddCNFTool, sddTool, miniC2DTool, d4Tool, abcTool, gpmcTool}
+	peers := []tool{adiarCNFTool, adiarQueensTool, adiarApplyTool, cuddCNFTool, sddTool, miniC2DTool, d4Tool, abcTool, gpmcTool}
 	var names []string
 	for _, s := range suites {
 		names = append(names, s.name)

@@ -23,7 +23,8 @@ var suites = slices.Concat([]suite{
 	{name: "hard", summary: "the hard CNFs in a minute and 1 GiB, beside libsdd, miniC2D and d4", run: hardSuite},
 	{name: "wmc", summary: "a weighted count of a stored grid, against Adiar's count", run: wmcSuite},
 	{name: "memory", summary: "a small memory budget against an ample one", run: memorySuite},
-	{name: "threads", summary: "two threads against one", run: threadsSuite},
+	{name: "threads", summary: "grids and queens on two threads and on one, against Adiar", run: threadsSuite},
+	{name: "apply", summary: "the conjunction of two large OBDDs, against Adiar", run: applySuite},
 	{name: "lookup", summary: "eval and node on a large diagram against a small one", run: lookupSuite},
 	{name: "vtrees", summary: "SDDs on given vtrees, against libsdd with search off", run: vtreesSuite},
 	{name: "scale", summary: "time and memory against nodes, at a fixed budget", run: scaleSuite},
@@ -41,17 +42,19 @@ const (
 // sizes are those of the generated inputs. The suites share grids where they
 // can, so that one measurement serves several.
 type sizes struct {
-	grids, queens, scale                    []int
+	grids, queens, scale, speed             []int
 	small, medium, large, huge, pairs, tree int
 }
 
 var (
 	fullSizes = sizes{
 		grids: []int{18, 20, 22}, queens: []int{12, 13}, scale: []int{12, 14, 16, 18, 20, 22, 24},
+		speed: []int{19, 20, 22, 24},
 		small: 12, medium: 20, large: 22, huge: 27, pairs: 20, tree: 10,
 	}
 	smallSizes = sizes{
 		grids: []int{8, 10, 12}, queens: []int{6, 7}, scale: []int{6, 8, 10, 12, 14},
+		speed: []int{12},
 		small: 4, medium: 10, large: 12, huge: 15, pairs: 8, tree: 4,
 	}
 )
@@ -117,14 +120,6 @@ func memorySuite(ctx context.Context, b *bench) error {
 	return b.rows(ctx, []*input{grid(b.sizes.large)},
 		as("tight", strata{obdd: true, mib: tightBudget}.compile()),
 		as("ample", strata{obdd: true, mib: ampleBudget}.compile()))
-}
-
-func threadsSuite(ctx context.Context, b *bench) error {
-	b.describe("One OBDD on one thread and on two.",
-		results.Target{Metric: results.Wall, Of: "one thread", To: "two", AtLeast: 1.5})
-	return b.rows(ctx, []*input{grid(b.sizes.large)},
-		as("one thread", strata{obdd: true, mib: budget, threads: 1}.compile()),
-		as("two", strata{obdd: true, mib: budget, threads: 2}.compile()))
 }
 
 func lookupSuite(ctx context.Context, b *bench) error {

@@ -2,6 +2,7 @@ package results
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -10,13 +11,13 @@ import (
 
 var metricNames = map[Metric]string{
 	Wall: "Wall", CPU: "CPU", Work: "Work", Memory: "Memory", Disk: "Peak disk", Stored: "Stored",
-	Nodes: "Nodes", Size: "Size", WallPerNode: "Wall per node",
+	Nodes: "Nodes", Size: "Size", WallPerNode: "Wall per node", DiskPerNode: "Peak bytes a node",
 }
 
 // Markdown is the report: the targets first, then a table for each suite.
 func (r *Results) Markdown() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "Measured on %s, on %s. Repeats: %d; figures are medians. ", r.Date, r.Machine, r.Repeats)
+	fmt.Fprintf(&b, "Measured on %s, on %s. Repeats: %d; figures are medians, with the range over the rounds in brackets. ", r.Date, r.Machine, r.Repeats)
 	b.WriteString("Times are those of whole commands, unless a suite says otherwise. " +
 		"Memory is peak private memory (RssAnon), sampled on Linux only. " +
 		"The operating system's page cache was available to every program.\n\n")
@@ -73,7 +74,7 @@ func (t Target) name() string {
 // suiteTable has a line for each measurement. A ratio stands on the line of
 // its numerator.
 func (r *Results) suiteTable(suite *Suite) [][]string {
-	metrics := []Metric{Wall, CPU, Work, Memory, Disk, Stored, Nodes, Size}
+	metrics := []Metric{Wall, CPU, Work, Memory, Disk, DiskPerNode, Stored, Nodes, Size}
 	ratios := slices.DeleteFunc(slices.Clone(suite.Targets), func(t Target) bool { return !t.isRatio() })
 	header := []string{"Input", "Program"}
 	for _, metric := range metrics {
@@ -93,7 +94,8 @@ func (r *Results) suiteTable(suite *Suite) [][]string {
 			for _, t := range ratios {
 				text := ""
 				if ratio, ok := r.ratio(row, t); ok && cell.Role == t.Of {
-					text = ratio.String()
+					to, _ := r.find(row, t.To)
+					text = ratio.String() + m.spread(t.Metric, &to, 1)
 				}
 				line = append(line, text)
 			}
@@ -126,10 +128,32 @@ func (m Measurement) format(metric Metric) string {
 		return humanize.Comma(int64(value))
 	case metric == Memory || metric == Disk || metric == Stored:
 		return humanize.IBytes(uint64(value))
+	case metric == DiskPerNode:
+		return significant(value)
 	case value < 1:
-		return significant(value*1000) + " ms"
+		return significant(value*1000) + " ms" + m.spread(metric, nil, 1000)
 	}
-	return significant(value) + " s"
+	return significant(value) + " s" + m.spread(metric, nil, 1)
+}
+
+// spread gives the range of a metric over the rounds, in a unit and perhaps divided by another
+// measurement's in the same round. It is empty where there is none to speak of.
+func (m Measurement) spread(metric Metric, by *Measurement, scale float64) string {
+	var values []float64
+	for round, sample := range m.Samples {
+		value := sample.Values[metric] * scale
+		if by != nil && by.Outcome() == Finished && len(by.Samples) == len(m.Samples) {
+			value /= by.Samples[round].Values[metric]
+		} else if by != nil {
+			return ""
+		}
+		values = append(values, value)
+	}
+	least, most := slices.Min(values), slices.Max(values)
+	if m.Outcome() != Finished || !(least > 0) || math.IsInf(most, 0) || significant(least) == significant(most) {
+		return ""
+	}
+	return fmt.Sprintf(" (%s to %s)", significant(least), significant(most))
 }
 
 // writeTable leaves out the columns that are empty below the header.

@@ -76,7 +76,8 @@ const (
 	Stored Metric = "stored_bytes"
 	Nodes  Metric = "nodes"
 	Size   Metric = "size"
-	// WallPerNode is derived, and in no sample.
+	// These are derived, and in no sample.
+	DiskPerNode Metric = "disk_bytes_per_node"
 	WallPerNode Metric = "wall_seconds_per_node"
 )
 
@@ -95,10 +96,10 @@ func (m Measurement) Outcome() Outcome { return m.last().Outcome }
 // Median is a metric's median over the runs, or its value in the run that did
 // not finish.
 func (m Measurement) Median(metric Metric) (value float64, known bool) {
-	if metric == WallPerNode {
-		wall, _ := m.Median(Wall)
+	if whole, derived := map[Metric]Metric{WallPerNode: Wall, DiskPerNode: Disk}[metric]; derived {
+		value, known = m.Median(whole)
 		nodes, _ := m.Median(Nodes)
-		return wall / nodes, nodes > 0
+		return value / nodes, known && nodes > 0
 	}
 	if m.Outcome() != Finished {
 		value, known = m.last().Values[metric]
