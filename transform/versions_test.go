@@ -138,7 +138,7 @@ func runSamples(t *testing.T, s *storage.Store, as func(op string) context.Conte
 		ref(apply.Diagrams(as("apply"), s, apply.Xor, []string{d, ref(apply.Exists(as("exists"), s, d, []int{2, 7}, apply.Options{}))}, apply.Options{}))
 		ref(minimize.Diagram(as("minimize"), s, d, minimize.Options{Effort: 1}))
 	}
-	for _, format := range []exchange.Format{exchange.DDDMP} {
+	for _, format := range []exchange.Format{exchange.BP, exchange.NNF, exchange.DDDMP} {
 		var file strings.Builder
 		oracle.Must(0, exchange.Export(t.Context(), s, &file, format, obdd))
 		oracle.Must(exchange.ImportFrom(as("import"), s, strings.NewReader(file.String()), "grid", exchange.ImportOptions{}))
