@@ -19,8 +19,10 @@ func build(w *storage.Work, p *params) *graph.Graph {
 	input := w.Load(p.Input)
 	best := input
 	if p.Small > 0 {
-		if shrunk := (windows.Search{Effort: p.Effort, Length: p.Levels, Enough: p.Small}).Shrink(w.Job, input); shrunk.Size() < input.Size() {
-			best = shrunk
+		best = windows.Search{Effort: p.Effort, Length: p.Levels, Enough: p.Small}.Shrink(w.Job, input)
+		if best.Size() >= input.Size() {
+			w.Free(best.Nodes)
+			best = input
 		}
 	}
 	if p.Small == 0 || best.Size() <= p.Small {

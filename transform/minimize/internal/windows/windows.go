@@ -33,8 +33,8 @@ type Search struct {
 	Enough int64
 }
 
-// Shrink returns the canonical form of an OBDD or an SDD on an order or a vtree of the same shape that is no
-// worse. It goes in rounds, whose windows overlap those of the last by half, until two gain nothing.
+// Shrink returns the canonical form of an OBDD or an SDD on a better order, or a better vtree of the same
+// shape. It goes in rounds, whose windows overlap those of the last by half, until two gain nothing.
 func (s Search) Shrink(j *column.Job, g *graph.Graph) *graph.Graph {
 	defer j.Scope()()
 	if !g.Canonical || g.Unmerged {
@@ -89,10 +89,11 @@ func (r *round) run(g *graph.Graph, length int) *graph.Graph {
 	result := p.Rebuild(r.Job, "minimising by windows", func(b *levelwise.Batch) {
 		defer r.Scope()()
 		if done++; len(windows[done-1]) == 1 {
-			b.Answer(b.Scan(func(t *column.Task, node graph.Node, children []each.Word) {
-				t.Out.Key(each.Rewired(t, node, children)...)
-				t.Out.End()
-			}))
+			first := b.Nodes.Len() // distinct nodes stay so
+			r.Append(b.Scan(func(t *column.Task, node graph.Node, children []each.Word) {
+				t.Out.Add(each.Rewired(t, node, children)...)
+			}), b.Nodes)
+			r.Append(each.Index(b.To-b.From, func(t *column.Task, i int) { t.Out.Add(uint64(first + i)) }), b.Answers)
 			return
 		}
 		_, messages := entries.Pop()
