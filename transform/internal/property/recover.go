@@ -58,7 +58,7 @@ func (r *reader) visit(t *column.Task, node graph.Node, children []column.Row) {
 	defer t.More[0].End()
 	row, op := uint64(t.Index()), node.Op()
 	for _, child := range children {
-		if c := reading(child); !(op == diagram.And && c.isNode() || op == diagram.Or && c.isElement()) {
+		if c := reading(child); (op != diagram.And || !c.isNode()) && (op != diagram.Or || !c.isElement()) {
 			t.Out.Add(0)
 			return
 		}
