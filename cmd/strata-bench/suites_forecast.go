@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"github.com/strata-dd/strata/cmd/strata-bench/internal/results"
 	"github.com/strata-dd/strata/cmd/strata-bench/internal/workload"
@@ -22,16 +23,17 @@ func forecastSuite(ctx context.Context, b *bench) error {
 	}
 	b.describe("A forecast's line has its estimates, but for CPU and memory, which it took itself. Its note says "+
 		"whether it rests on a sample or a bound, or is exact because its trial finished.", ratios...)
-	compare := func(s strata, inputs ...*input) error {
-		return b.rows(ctx, inputs, as("forecast", s.forecast()), as("job", s.compile()))
+	obdds := []*input{grid(b.sizes.medium), grid(b.sizes.large), generated(workload.Queens(slices.Max(b.sizes.queens))), generated(workload.Pairs(b.sizes.pairs))}
+	sdds := append(b.listed.where(func(in *input) bool { return in.hard }), generated(workload.Tree(b.sizes.tree, 4)))
+	if !b.small { // one of each kind that no trial finishes
+		obdds = append(obdds, grid(24), generated(workload.Queens(14)), generated(workload.Pairs(23)))
+		sdds = append(sdds, generated(workload.Tree(10, 12)))
 	}
-	queens := b.sizes.queens[len(b.sizes.queens)-1]
-	if err := compare(strataOBDD, grid(b.sizes.medium), grid(b.sizes.large), grid(b.sizes.large+2),
-		generated(workload.Queens(queens)), generated(workload.Queens(queens+1)), generated(workload.Pairs(b.sizes.pairs+2))); err != nil {
+	if err := b.rows(ctx, obdds, as("forecast", strataOBDD.forecast()), as("job", strataOBDD.compile())); err != nil {
 		return err
 	}
-	trees := []*input{generated(workload.Tree(b.sizes.tree, 4)), generated(workload.Tree(b.sizes.tree, 12))}
-	return compare(strata{mib: budget}, append(trees, b.listed.where(func(in *input) bool { return in.hard })...)...)
+	sdd := strata{mib: budget}
+	return b.rows(ctx, sdds, as("forecast", sdd.forecast()), as("job", sdd.compile()))
 }
 
 func (s strata) forecast() program {
