@@ -11,6 +11,7 @@ import (
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/transform/internal/batchapply"
+	"github.com/strata-dd/strata/transform/internal/narrow"
 	"github.com/strata-dd/strata/transform/internal/oracle"
 	"github.com/strata-dd/strata/transform/internal/oracle/specimen"
 	"github.com/strata-dd/strata/transform/internal/paper"
@@ -23,6 +24,11 @@ func unmeasured(construct func(*column.Job, *graph.Graph) (*graph.Graph, paper.M
 		result, _ := construct(j, g)
 		return result
 	}
+}
+
+func narrowOnto(j *column.Job, g *graph.Graph) *graph.Graph {
+	vtree := oracle.Must(diagram.BalancedVtree(diagram.NaturalOrder(g.Variables)))
+	return narrow.Onto(j, g, diagram.Frame{Family: diagram.SDD, Variables: g.Variables, Vtree: vtree}, vtree)
 }
 
 // algorithms lists those whose discipline is checked, each with the kind of specimen that it takes.
@@ -51,6 +57,8 @@ var algorithms = []struct {
 	{"Negate", "obdd", batchapply.Negate},
 	{"Condition", "sdd", func(j *column.Job, g *graph.Graph) *graph.Graph { return batchapply.Condition(j, g, []diagram.Lit{-2}) }},
 	{"Exists", "obdd", func(j *column.Job, g *graph.Graph) *graph.Graph { return batchapply.Exists(j, g, []int{2, 3}) }},
+	{"narrow.Onto", "sdd", narrowOnto},
+	{"narrow.Onto", "dnnf", narrowOnto},
 	{"ToOrder", "dnnf", func(j *column.Job, g *graph.Graph) *graph.Graph {
 		return batchapply.ToOrder(j, g, diagram.NaturalOrder(g.Variables))
 	}},

@@ -108,8 +108,16 @@ func runSamples(t *testing.T, s *storage.Store, as func(op string) context.Conte
 		oracle.Must(compile.Model(as("compile-model"), s, oracle.Must(model.Read(strings.NewReader(string(text)), name, model.Options{})), compile.Options{}))
 	}
 	oracle.Must(query.CountFormula(as("count"), s, defined, query.Options{}))
-	if s.Options().Cache == oracle.Ample { // large enough to be planned for
+	if s.Options().Cache == oracle.Ample { // large enough for a count to be planned, and for the methods for long diagrams
 		oracle.Must(query.CountFormula(as("count"), s, oracle.Grid(14), query.Options{}))
+		pairs := ref(compile.Formula(t.Context(), s, oracle.Pairs(15), compile.Options{OBDD: true, Order: diagram.NaturalOrder(30)}))
+		ref(minimize.Diagram(as("minimize"), s, pairs, minimize.Options{Effort: 1}))
+		chain := &diagram.Formula{Variables: 600}
+		for v := diagram.Lit(1); v < 600; v++ {
+			chain.Add(-v, v+1)
+		}
+		long := ref(compile.Formula(t.Context(), s, chain, compile.Options{OBDD: true, Order: diagram.NaturalOrder(600)}))
+		ref(convert.Diagram(as("convert"), s, long, convert.Options{Vtree: oracle.Must(diagram.BalancedVtree(diagram.NaturalOrder(600)))}))
 	}
 	oracle.Must(query.CountFormula(as("count"), s, defined, query.Options{Project: []int{1, 5, 6, 11, 17}}))
 
@@ -141,7 +149,8 @@ func runSamples(t *testing.T, s *storage.Store, as func(op string) context.Conte
 	for _, format := range []exchange.Format{exchange.BP, exchange.NNF, exchange.DDDMP} {
 		var file strings.Builder
 		oracle.Must(0, exchange.Export(t.Context(), s, &file, format, obdd))
-		oracle.Must(exchange.ImportFrom(as("import"), s, strings.NewReader(file.String()), "grid", exchange.ImportOptions{}))
+		imported := oracle.Must(exchange.ImportFrom(as("import"), s, strings.NewReader(file.String()), "grid", exchange.ImportOptions{}))
+		ref(convert.Diagram(as("convert"), s, imported[0].Ref(), convert.Options{Like: sdd}))
 	}
 	b := oracle.Must(builder.New(s, builder.Options{Order: order}))
 	defer b.Close()
