@@ -2,6 +2,7 @@ package transform_test
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -120,6 +121,16 @@ func runSamples(t *testing.T, s *storage.Store, as func(op string) context.Conte
 		ref(convert.Diagram(as("convert"), s, long, convert.Options{Vtree: oracle.Must(diagram.BalancedVtree(diagram.NaturalOrder(600)))}))
 	}
 	oracle.Must(query.CountFormula(as("count"), s, defined, query.Options{Project: []int{1, 5, 6, 11, 17}}))
+
+	counts := oracle.Must(query.SplitFormula(as("count-split"), s, defined, query.Options{}, 2))
+	oracle.Must(counts.Count(as("count-part"), s, 0))
+	parts, bundles := oracle.Must(compile.Split(as("compile-split"), s, grid, compile.Options{}, 2)), []string{}
+	for i := range parts.Len {
+		file := oracle.Must(os.CreateTemp(t.TempDir(), ""))
+		oracle.Must(0, errors.Join(parts.Compile(as("compile-part"), s, i, file), file.Close()))
+		bundles = append(bundles, file.Name())
+	}
+	ref(parts.Join(as("compile-join"), s, bundles, grid, compile.Options{}))
 
 	generated := map[generate.Kind]string{}
 	for _, kind := range generate.Kinds() {

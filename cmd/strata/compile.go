@@ -1,75 +1,171 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"path/filepath"
+	"regexp"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/strata-dd/strata/diagram/input"
 	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/transform/compile"
 )
 
 func init() { register(groupMake, compileCommand) }
 
+// compileFlags say what to make of a file.
+type compileFlags struct {
+	cmd       *cobra.Command
+	to        string
+	structure structureFlags
+	options   compile.Options
+	part      partFlags
+}
+
 func compileCommand(a *app) *cobra.Command {
 	var (
-		to        string
-		structure structureFlags
-		options   compile.Options
-		part      partFlags
+		f        compileFlags
+		name     string
+		cluster  clusterFlags
+		forecast bool
 	)
 	cmd := &cobra.Command{
-		Use:   "compile FILE",
+		Use:   "compile FILE...",
 		Short: "Compile a formula or a model to the canonical SDD or the reduced OBDD",
 		Long: `Compile a formula or a model, and print the diagram's hash. FILE is DIMACS, UVL, FeatureIDE XML, AIGER,
 BLIF, BIF or UAI, may be compressed, and may be - for standard input.
-The vtree or order is automatic unless one is given.`,
+The vtree or order is automatic unless one is given.
+Several files give a hash a line, and are named after the files; --name N then names them N.FILE.`,
 		Example: `  strata compile model.cnf --name model
   strata compile hard.cnf --eliminate --keep 1,2,5 --name hard
-  strata compile grid.cnf.xz --to obdd --order natural --memory 256MiB`,
-		Args: cobra.ExactArgs(1),
+  strata compile grid.cnf.xz --to obdd --order natural --memory 256MiB
+  strata compile history/*.uvl --on slurm --sbatch=--time=2:00:00`,
+		Args: cobra.MinimumNArgs(1),
 	}
-	cmd.RunE = a.run(func(s *storage.Store, args []string) error {
+	f.cmd, cmd.RunE = cmd, a.run(func(s *storage.Store, paths []string) error {
 		switch {
-		case to != "sdd" && to != "obdd":
-			return fmt.Errorf("--to %s: compile makes an sdd or an obdd; `strata convert` makes the other kinds from those", to)
-		case options.Effort < 0:
-			return fmt.Errorf("--effort %d: give 0 or more", options.Effort)
-		case options.Effort == 0:
-			options.Effort = compile.Hasty
+		case f.to != "sdd" && f.to != "obdd":
+			return fmt.Errorf("--to %s: compile makes an sdd or an obdd; `strata convert` makes the other kinds from those", f.to)
+		case f.options.Effort < 0:
+			return fmt.Errorf("--effort %d: give 0 or more", f.options.Effort)
+		case f.options.Effort == 0:
+			f.options.Effort = compile.Hasty
 		}
-		file, err := a.readFormula(args[0])
+		if forecast && (len(paths) > 1 || cluster.on != "") {
+			return errors.New("--forecast takes one file, and is for this machine")
+		} else if forecast {
+			file, options, err := f.read(a, s, paths[0])
+			if err != nil {
+				return err
+			}
+			return a.forecast(s, file, options)
+		}
+		names, err := namesAfter(paths, name)
 		if err != nil {
 			return err
 		}
-		if err := checkSelection(args[0]); err != nil {
-			return err
+		var results [][]storage.Result
+		if cluster.on == "" {
+			results, err = f.each(a, s, paths, names)
+		} else {
+			results, err = cluster.compile(s, &f, paths, names)
 		}
-		if err := part.apply(a, file, cmd.Flags().Changed, &options); err != nil {
-			return err
-		}
-		options.OBDD = to == "obdd"
-		if err := structure.forFile(a, s, file, &options, cmd.Flags().Changed("to")); err != nil {
-			return err
-		}
-		results, err := file.compile(a, s, options)
 		if err != nil {
 			return err
-		} else if len(results) > 1 {
-			return a.imported(results)
 		}
-		return a.made(results[0], nil)
+		return a.compiled(paths, names, results)
 	})
-	cmd.Flags().StringVar(&to, "to", "sdd", "sdd or obdd")
+	cmd.Flags().StringVar(&f.to, "to", "sdd", "sdd or obdd")
 	completeFlag(cmd, "to", cobra.ShellCompDirectiveNoFileComp, "sdd", "obdd")
-	cmd.Flags().IntVar(&options.Effort, "effort", 1, "how hard to search for an automatic vtree or order: 0 not at all, more for smaller diagrams")
-	cmd.Flags().StringVar(&part.project, "project", "", "range over these `variables` only, and quantify the others away: a list like 1,2,5, or a file with a list or \"c p show\" lines")
-	cmd.Flags().BoolVar(&options.Eliminate, "eliminate", false, "leave out variables that the others define; queries still answer for the whole formula")
-	cmd.Flags().StringVar(&part.keep, "keep", "", "with --eliminate, keep these `variables`: a list or a file")
-	structure.add(a, cmd)
+	cmd.Flags().IntVar(&f.options.Effort, "effort", 1, "how hard to search for an automatic vtree or order: 0 not at all, more for smaller diagrams")
+	cmd.Flags().StringVar(&f.part.project, "project", "", "range over these `variables` only, and quantify the others away: a list like 1,2,5, or a file with a list or \"c p show\" lines")
+	cmd.Flags().BoolVar(&f.options.Eliminate, "eliminate", false, "leave out variables that the others define; queries still answer for the whole formula")
+	cmd.Flags().StringVar(&f.part.keep, "keep", "", "with --eliminate, keep these `variables`: a list or a file")
+	cmd.Flags().BoolVar(&forecast, "forecast", false, "print an estimate of the nodes, disk and time, and store nothing")
+	f.structure.add(a, cmd)
 	addSelectionFlags(cmd)
-	nameFlag(cmd, &options.Name)
+	nameFlag(cmd, &name)
+	cluster.add(a, cmd)
 	return cmd
+}
+
+// read returns a file, and the options that the flags mean for it, but for the name.
+func (f *compileFlags) read(a *app, s *storage.Store, path string) (file *loaded, o compile.Options, err error) {
+	a.reading = input.NewBudget(a.ctx, s.Options().Cache/2) // the last file is done with
+	if file, err = a.readFormula(path); err != nil {
+		return nil, o, err
+	} else if err := checkSelection(path); err != nil {
+		return nil, o, err
+	}
+	o, given := f.options, f.cmd.Flags().Changed
+	o.OBDD = f.to == "obdd"
+	if err = f.part.apply(a, file, given, &o); err == nil {
+		err = f.structure.forFile(a, s, file, &o, given("to"))
+	}
+	return file, o, err
+}
+
+// each compiles the files in turn, and returns the diagrams of each.
+func (f *compileFlags) each(a *app, s *storage.Store, paths, names []string) ([][]storage.Result, error) {
+	results := make([][]storage.Result, len(paths))
+	for i, path := range paths {
+		file, options, err := f.read(a, s, path)
+		if options.Name = names[i]; err == nil {
+			results[i], err = file.compile(a, s, options)
+		}
+		if err != nil && len(paths) > 1 {
+			return nil, fmt.Errorf("%w\nThat is about %s, file %d of %d; those before it are stored", err, path, i+1, len(paths))
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	return results, nil
+}
+
+// compiled prints the diagrams of each file.
+func (a *app) compiled(paths, names []string, results [][]storage.Result) error {
+	all := slices.Concat(results...)
+	if len(all) == 1 {
+		return a.made(all[0], nil)
+	}
+	for k, i := 0, 0; len(paths) > 1 && i < len(paths); i++ {
+		for _, r := range results[i] {
+			all[k].Facts = map[string]string{"file": paths[i], "name": outputName(names[i], r.Facts["root"], len(results[i]))}
+			if root := r.Facts["root"]; root != "" {
+				all[k].Facts["root"] = root
+			}
+			k++
+		}
+	}
+	return a.imported(all)
+}
+
+var extension = regexp.MustCompile(`(?i)([^./])\.[a-z][a-z0-9]*(\.(gz|xz|bz2|zst))?$`)
+
+// namesAfter names several files by the shortest of these that tells them apart: the base name without its
+// extension, the path without it, and the path.
+func namesAfter(paths []string, name string) (names []string, err error) {
+	if len(paths) == 1 {
+		return []string{name}, nil
+	} else if slices.Contains(paths, "-") {
+		return nil, errors.New("several files are named after their paths, so none can be standard input")
+	} else if name != "" {
+		name += "."
+	}
+	stem := func(path string) string { return extension.ReplaceAllString(path, "$1") }
+	for _, shorten := range []func(string) string{func(p string) string { return stem(filepath.Base(p)) }, stem, filepath.ToSlash} {
+		names = names[:0]
+		for _, path := range paths {
+			names = append(names, name+shorten(filepath.ToSlash(filepath.Clean(path))))
+		}
+		if len(slices.Compact(slices.Sorted(slices.Values(names)))) == len(paths) {
+			return names, nil
+		}
+	}
+	return nil, errors.New("a file is given twice")
 }
 
 // nameFlag adds --name to a command that makes a diagram.

@@ -4,7 +4,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/strata-dd/strata/storage"
-	"github.com/strata-dd/strata/transform/query"
 )
 
 func init() { register(groupAsk, countCommand) }
@@ -14,6 +13,7 @@ func countCommand(a *app) *cobra.Command {
 		flags       = questionFlags{direct: true}
 		table       tableFlags
 		competition competitionFlag
+		cluster     clusterFlags
 	)
 	cmd := &cobra.Command{
 		Use:   "count REF",
@@ -25,7 +25,7 @@ A formula file as REF is projected as its "c p show" lines say, and is counted w
   strata count model --given-file configurations.txt --csv`,
 	}
 	cmd.RunE = flags.run(a, func(s *storage.Store, q *question) error {
-		counts, err := answerEach(a, s, q, query.CountFormula, query.CountEach)
+		counts, err := cluster.counts(s, q)
 		if err != nil {
 			return err
 		}
@@ -39,5 +39,6 @@ A formula file as REF is projected as its "c p show" lines say, and is counted w
 	flags.addProject()
 	table.add(cmd)
 	competition.add(a, cmd)
+	cluster.add(a, cmd)
 	return cmd
 }

@@ -8,13 +8,19 @@ import (
 	"github.com/strata-dd/strata/transform/query"
 )
 
+// direct reports whether this is one question about a CNF.
+func (q *question) direct() bool {
+	f := q.file
+	return q.ref == "" && q.path == "" && !f.Formula.DNF && (f.model == nil || len(f.Formula.Literals) > 0)
+}
+
 // answerEach answers a count's cases. One question about a CNF is counted directly. For many, the file is compiled.
 func answerEach[T any](a *app, s *storage.Store, q *question,
 	direct func(context.Context, *storage.Store, *diagram.Formula, query.Options) (T, error),
 	stored func(context.Context, *storage.Store, string, [][]diagram.Lit, query.Options) ([]T, error),
 ) ([]T, error) {
-	if f := q.file; q.ref == "" && q.path == "" && !f.Formula.DNF && (f.build == nil || len(f.Formula.Literals) > 0) {
-		answer, err := direct(a.ctx, s, &f.Formula, q.Options)
+	if q.direct() {
+		answer, err := direct(a.ctx, s, &q.file.Formula, q.Options)
 		return []T{answer}, err
 	} else if err := q.compile(a, s); err != nil {
 		return nil, err

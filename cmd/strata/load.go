@@ -10,6 +10,7 @@ import (
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/diagram/dimacs"
 	"github.com/strata-dd/strata/diagram/input"
+	"github.com/strata-dd/strata/diagram/model"
 	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/transform/apply"
 	"github.com/strata-dd/strata/transform/compile"
@@ -34,8 +35,8 @@ type loaded struct {
 	matching *diagram.Matching
 	like     string
 
-	// build, if set, takes the place of compiling the Formula. It may give several diagrams.
-	build func(*storage.Store, compile.Options) ([]storage.Result, error)
+	// model, if set, is compiled in place of the Formula. It may give several diagrams.
+	model *model.Model
 }
 
 // A loader reads one family of formats.
@@ -76,16 +77,11 @@ func loadDIMACS(a *app, in *input.Reader, name string) (*loaded, error) {
 	}
 	file := &loaded{
 		Formula: f.Formula, Legend: diagram.Legend{Aliases: f.Aliases, Weights: f.Weights, Helpers: f.Helpers},
-		weightsErr: f.WeightsErr, factor: f.Factor, factorErr: f.FactorErr, warnings: f.Warnings,
+		weightsErr: f.WeightsErr, factor: f.Factor, factorErr: f.FactorErr, warnings: f.Warnings, model: f.Model,
 	}
 	file.show, file.showLines = projectionOf(f)
 	if lone, ok := errors.AsType[*dimacs.LoneWeightError](f.WeightsErr); ok { // the models will tell if it is a fault
 		file.warnings = slices.DeleteFunc(file.warnings, func(warning string) bool { return strings.HasPrefix(warning, lone.Error()) })
-	}
-	if f.Model != nil {
-		file.build = func(s *storage.Store, o compile.Options) ([]storage.Result, error) {
-			return compile.Model(a.ctx, s, f.Model, o)
-		}
 	}
 	return file, nil
 }
@@ -108,33 +104,51 @@ func projectionOf(f *dimacs.File) (variables []int, lines string) {
 func (f *loaded) variables() int { return f.Formula.Variables - f.Legend.Helpers }
 
 // compile stores the file's diagram, or one for each of its outputs.
-func (f *loaded) compile(a *app, s *storage.Store, options compile.Options) ([]storage.Result, error) {
+func (f *loaded) compile(a *app, s *storage.Store, options compile.Options) (results []storage.Result, err error) {
+	name := options.Name
 	if f.matching != nil {
-		return f.compileLike(a, s, options)
-	} else if f.build != nil {
-		return f.build(s, options)
+		options.Name = ""
 	}
+	if f.model != nil {
+		results, err = compile.Model(a.ctx, s, f.model, options)
+	} else {
+		results = make([]storage.Result, 1)
+		results[0], err = compile.Formula(a.ctx, s, &f.Formula, f.labelled(options))
+	}
+	if err != nil || f.matching == nil {
+		return results, err
+	}
+	return f.renumber(a, s, results, name)
+}
+
+// labelled adds to the options what a formula's diagram keeps of the legend.
+func (f *loaded) labelled(options compile.Options) compile.Options {
 	if f.Legend.Aliases != nil {
 		options.Legend = &diagram.Legend{Aliases: f.Legend.Aliases}
 	}
-	result, err := compile.Formula(a.ctx, s, &f.Formula, options)
-	return []storage.Result{result}, err
+	return options
 }
 
-func (f *loaded) compileLike(a *app, s *storage.Store, options compile.Options) ([]storage.Result, error) {
-	own, name := *f, options.Name
-	own.matching, options.Name = nil, ""
-	results, err := own.compile(a, s, options)
+// renumber follows f.matching, and names the diagrams.
+func (f *loaded) renumber(a *app, s *storage.Store, results []storage.Result, name string) (_ []storage.Result, err error) {
 	for i := 0; err == nil && i < len(results); i++ {
-		o, facts := apply.Options{Name: name}, results[i].Facts
-		if name != "" && len(results) > 1 {
-			o.Name += "." + facts["root"]
+		facts := results[i].Facts
+		o := apply.Options{Name: outputName(name, facts["root"], len(results))}
+		if o.Name != name {
 			facts["name"] = o.Name
 		}
 		results[i], err = apply.Renumber(a.ctx, s, results[i].Hash.String(), f.like, f.matching, o)
 		results[i].Facts = facts
 	}
 	return results, err
+}
+
+// outputName returns the name for one of a file's diagrams.
+func outputName(name, root string, outputs int) string {
+	if name == "" || outputs == 1 {
+		return name
+	}
+	return name + "." + root
 }
 
 // An operand is an argument that is either a stored diagram or a formula file.

@@ -8,8 +8,6 @@ import (
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/diagram/input"
 	"github.com/strata-dd/strata/diagram/model"
-	"github.com/strata-dd/strata/storage"
-	"github.com/strata-dd/strata/transform/compile"
 )
 
 func init() { loaders = append(loaders, loader{model.Recognize, loadModel}) }
@@ -62,8 +60,6 @@ func loadModel(a *app, in *input.Reader, name string) (*loaded, error) {
 			return file, nil
 		}
 	}
-	file.build = func(s *storage.Store, o compile.Options) ([]storage.Result, error) {
-		return compile.Model(a.ctx, s, m, o)
-	}
+	file.model = m
 	return file, nil
 }

@@ -162,7 +162,7 @@ const smallFormula = 40
 // compile gives the question a ref that can answer its cases. A file's projection is made while compiling,
 // unless a given literal is of a variable that it hides.
 func (q *question) compile(a *app, s *storage.Store) error {
-	if f := q.file; f == nil || q.Project == nil || f.build != nil || f.Formula.DNF || f.variables() <= smallFormula {
+	if f := q.file; f == nil || q.Project == nil || f.model != nil || f.Formula.DNF || f.variables() <= smallFormula {
 		return q.operand.compile(a, s, nil)
 	}
 	shown := slices.Sorted(slices.Values(q.Project))

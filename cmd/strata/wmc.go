@@ -16,6 +16,7 @@ func wmcCommand(a *app) *cobra.Command {
 		flags       = questionFlags{needWeights: true, direct: true}
 		table       tableFlags
 		competition competitionFlag
+		cluster     clusterFlags
 	)
 	cmd := &cobra.Command{
 		Use:   "wmc REF",
@@ -27,12 +28,12 @@ competition, Cachet or miniC2D. A formula file as REF brings its own weights and
   strata wmc weighted.cnf --exact`,
 	}
 	cmd.RunE = flags.run(a, func(s *storage.Store, q *question) error {
-		sums, err := answerEach(a, s, q, query.WeightedCountFormula, query.WeightedCountEach)
+		sums, err := cluster.sums(s, q)
 		if err != nil {
 			return err
 		}
 		if sums = q.scaleSums(sums); competition.wanted {
-			return printWeightedSolution(a, s, q, sums[0])
+			return printWeightedSolution(a, &cluster, s, q, sums[0])
 		}
 		return printAnswers(a, &q.cases, table, "wmc", texts(sums))
 	})
@@ -43,10 +44,11 @@ competition, Cachet or miniC2D. A formula file as REF brings its own weights and
 	flags.addExact()
 	table.add(cmd)
 	competition.add(a, cmd)
+	cluster.add(a, cmd)
 	return cmd
 }
 
-func printWeightedSolution(a *app, s *storage.Store, q *question, sum query.Number) error {
+func printWeightedSolution(a *app, cluster *clusterFlags, s *storage.Store, q *question, sum query.Number) error {
 	answer := solution{problem: "wmc", satisfiable: true, negative: sum.Sign() < 0, log10: sum.Log10(), value: "double float " + sum.String()}
 	if q.Exact {
 		answer.value = "arb frac " + sum.Rat().String()
@@ -54,7 +56,7 @@ func printWeightedSolution(a *app, s *storage.Store, q *question, sum query.Numb
 		answer.value = "double prec-sci " + sum.String()
 	}
 	if sum.Sign() == 0 { // the models may weigh nothing, or cancel
-		counts, err := answerEach(a, s, q, query.CountFormula, query.CountEach)
+		counts, err := cluster.counts(s, q)
 		if err != nil {
 			return err
 		}

@@ -12,9 +12,15 @@ import (
 	"github.com/strata-dd/strata/transform/internal/resumable"
 )
 
-func build(w *storage.Work, p *params) *graph.Graph { return p.settle(w).build(w) }
+func build(w *storage.Work, p *params) *graph.Graph {
+	if p.reserve(w); p.Given {
+		return p.settle(w).build(w)
+	}
+	return storage.Phase(w, "plan", func() *plan { return p.settle(w) }).build(w)
+}
 
-// A plan is a compilation with all its choices made.
+// A plan is a compilation with all its choices made. Other versions take it over by the phase's name, which must
+// change with its fields' meaning.
 type plan struct {
 	Target     params                // with the simplified formula and a given structure
 	Hidden     resumable.Ints[int32] // the variables that remain to be quantified away
@@ -27,7 +33,6 @@ type plan struct {
 // settle simplifies the formula and chooses the structure.
 func (p params) settle(w *storage.Work) *plan {
 	f := p.formula()
-	w.Reserve(int64(8*len(p.Literals)+32*p.Variables), "the formula")
 	switch {
 	case p.Project:
 		return p.settleProjected(w, f)
@@ -91,6 +96,10 @@ func (p *plan) hidden() (marks []bool) {
 	return marks
 }
 
+func (p *params) reserve(w *storage.Work) {
+	w.Reserve(int64(8*len(p.Literals)+32*p.Variables), "the formula")
+}
+
 func (p *params) formula() *diagram.Formula {
 	return &diagram.Formula{Variables: p.Variables, DNF: p.DNF, Literals: p.Literals}
 }
@@ -116,6 +125,7 @@ func (p *params) plan(w *storage.Work, cnf *diagram.Formula) decompose.Plan {
 
 // compile follows the structure: top-down, or bottom-up on a vtree that is no decision vtree for the formula.
 func (p *params) compile(w *storage.Work, f *diagram.Formula, options topdown.Options) *graph.Graph {
+	defer p.expect(w, f, options)()
 	if p.OBDD {
 		return options.OBDD(w.Job, f, append(diagram.Order{}, p.Structure...))
 	}

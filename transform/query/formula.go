@@ -24,11 +24,15 @@ type formulaParams struct {
 }
 
 var formulaOp = resumable.Define("count", func(w *storage.Work, p *formulaParams) *graph.Graph {
-	total := p.Question.Answer(w.Job)
-	w.Facts[FactAnswer] = (&Options{Exact: p.Exact}).quotient(total.Num(), total.Denom()).String()
-	w.Facts[factTotal] = total.Num().Text(16) + " " + total.Denom().Text(16)
+	record(w, p.Question.Answer(w.Job), p.Exact)
 	return nil
 })
+
+// record makes a total the outcome of a job.
+func record(w *storage.Work, total *big.Rat, exact bool) {
+	w.Facts[FactAnswer] = Options{Exact: exact}.Number(total).String()
+	w.Facts[factTotal] = total.Num().Text(16) + " " + total.Denom().Text(16)
+}
 
 // CountFormula counts the models of a CNF without compiling it, as a resumable job that stores no diagram. That
 // answers one question about many a formula whose diagram would be too large.
@@ -52,9 +56,13 @@ func askFormula(ctx context.Context, s *storage.Store, f *diagram.Formula, o Opt
 	if err != nil {
 		return nil, nil, err
 	}
-	result, err := formulaOp.Run(ctx, s, &formulaParams{*question, o.Exact}, storage.Recipe{Summary: fmt.Sprintf("count a formula of %d variables", f.Variables)})
-	if err != nil {
-		return nil, nil, err
+	return recorded(formulaOp.Run(ctx, s, &formulaParams{*question, o.Exact}, storage.Recipe{Summary: fmt.Sprintf("count a formula of %d variables", f.Variables)}))
+}
+
+// recorded returns the total of a job, unless that has failed.
+func recorded(result storage.Result, failure error) (num, denom *big.Int, err error) {
+	if failure != nil {
+		return nil, nil, failure
 	}
 	num, denom = new(big.Int), new(big.Int)
 	if _, err := fmt.Sscanf(result.Facts[factTotal], "%x %x", num, denom); err != nil {

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+
+	"github.com/strata-dd/strata/cmd/strata/internal/slurm"
+	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/transform/query"
+)
+
+// counts answers a question's cases by counting the models, here or on the cluster.
+func (c *clusterFlags) counts(s *storage.Store, q *question) ([]*big.Int, error) {
+	if c.on == "" {
+		return answerEach(c.app, s, q, query.CountFormula, query.CountEach)
+	}
+	o := q.Options
+	o.Weights, o.Exact = nil, true
+	sum, err := c.sum(s, q, o)
+	return []*big.Int{sum.Num()}, err
+}
+
+// sums is counts for the models' weights.
+func (c *clusterFlags) sums(s *storage.Store, q *question) ([]query.Number, error) {
+	if c.on == "" {
+		return answerEach(c.app, s, q, query.WeightedCountFormula, query.WeightedCountEach)
+	}
+	sum, err := c.sum(s, q, q.Options)
+	return []query.Number{q.Number(sum)}, err
+}
+
+// A share is what one part of a run adds to its answer.
+type share struct {
+	Run  string
+	Part int
+	Sum  *big.Rat
+}
+
+func (c *clusterFlags) sum(s *storage.Store, q *question, o query.Options) (*big.Rat, error) {
+	sum := new(big.Rat)
+	if !q.direct() {
+		return sum, errors.New("--on splits one question about the file of a CNF or a feature model; for anything else, compile it with --on, and ask the stored diagram")
+	}
+	f := &q.file.Formula
+	id, err := digest("count", f.Variables, f.Literals, o.Given, o.Project, o.Weights, o.Exact, c.parts)
+	folder := slurm.FolderOf(s.Dir(), id)
+	if err != nil || folder.Outcome(sum) {
+		return sum, err
+	}
+	return sum, c.complete(folder, "count "+q.file.name, func() (int, error) {
+		parts, err := query.SplitFormula(c.ctx, s, f, o, c.parts)
+		if err != nil {
+			return 0, err
+		}
+		return c.split(folder, task{Count: parts}, parts.Len, parts.Speedup)
+	}, func(run *slurm.Run) (any, error) {
+		for part := range run.Parts {
+			var got share
+			if err := run.Result(part).Get(answerFile, &got); err != nil {
+				return nil, err
+			} else if got.Run != id || got.Part != part {
+				return nil, &diagram.InputError{File: run.Result(part).Path(answerFile), Cause: fmt.Sprintf("this is not the answer of part %d", part)}
+			}
+			sum.Add(sum, got.Sum)
+		}
+		return sum, nil
+	})
+}
