@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/compile"
 	"github.com/strata-dd/strata/transform/exchange"
@@ -13,6 +14,19 @@ import (
 	"github.com/strata-dd/strata/transform/internal/oracle/specimen"
 	"github.com/strata-dd/strata/transform/internal/property"
 )
+
+// roundTrip exports a diagram as a circuit, converts that back, and returns the circuit.
+func roundTrip(t *testing.T, s *storage.Store, original string) string {
+	var file bytes.Buffer
+	if err := exchange.Export(t.Context(), s, &file, exchange.NNF, original); err != nil {
+		t.Fatal(err)
+	}
+	circuit := oracle.Must(exchange.ImportFrom(t.Context(), s, &file, "f.nnf", exchange.ImportOptions{}))[0].Hash.String()
+	if back := oracle.Must(Diagram(t.Context(), s, circuit, Options{Like: original})).Hash.String(); back != original {
+		t.Errorf("%s came back as %s", original, back)
+	}
+	return circuit
+}
 
 func TestAnExportedCircuitIsReadAsItsSDD(t *testing.T) {
 	for round := range 12 {
@@ -27,19 +41,20 @@ func TestAnExportedCircuitIsReadAsItsSDD(t *testing.T) {
 			vtree = oracle.Must(diagram.RightLinearVtree(o.Order))
 		}
 		original := oracle.Must(compile.Formula(t.Context(), s, f, o)).Hash.String()
-		var file bytes.Buffer
-		if err := exchange.Export(t.Context(), s, &file, exchange.NNF, original); err != nil {
-			t.Fatal(err)
-		}
-		circuit := oracle.Must(exchange.ImportFrom(t.Context(), s, &file, "f.nnf", exchange.ImportOptions{}))[0].Hash.String()
-		if back := oracle.Must(Diagram(t.Context(), s, circuit, Options{Like: original})).Hash.String(); back != original {
-			t.Errorf("round %d: %s came back as %s", round, original, back)
-		}
+		circuit := roundTrip(t, s, original)
 		oracle.Run(t, oracle.Tiny, func(j *column.Job) {
 			if property.AsSDD(j, specimen.Graph(j, oracle.Read(t, s, circuit)), vtree) == nil {
 				t.Errorf("round %d: the circuit is left to apply", round)
 			}
 		})
+	}
+}
+
+func TestALargeExportedCircuitComesBack(t *testing.T) {
+	const n = 14
+	s, order := oracle.Store(t, oracle.Ample), diagram.NaturalOrder(2*n)
+	for _, o := range []compile.Options{{OBDD: true, Order: order}, {Vtree: oracle.Must(diagram.BalancedVtree(order))}} {
+		roundTrip(t, s, oracle.Must(compile.Formula(t.Context(), s, oracle.Pairs(n), o)).Hash.String())
 	}
 }
 

@@ -38,7 +38,7 @@ func AsSDD(j *column.Job, g *graph.Graph, vtree *diagram.Vtree) *graph.Graph {
 	}
 	p, nodes := newPoint(j), j.New()
 	root := reading(g.Value(j, graph.Fold{Phase: "finding partitions", More: []*column.Column{nodes}, Kernel: perWorker(j, func() visitor {
-		return (&reader{weigher{point: p}, vtree, parents}).visit
+		return (&reader{weigher{point: p}, vtree, parents, nil}).visit
 	})}))
 	if !root.isNode() {
 		return nil
@@ -51,11 +51,14 @@ type reader struct {
 	weigher
 	vtree   *diagram.Vtree
 	parents []int32
+	written graph.Node
 }
 
-// visit writes the reading of a node, and a row of the SDD, which is void unless the reading leads to it.
+// visit writes the reading of a node, and a row of the SDD. That is a bare label where the node is none of
+// the SDD's, and no reading leads to it then.
 func (r *reader) visit(t *column.Task, node graph.Node, children []column.Row) {
-	defer t.More[0].End()
+	r.written = append(r.written[:0], node.Label())
+	defer func() { t.More[0].Add(r.written...) }()
 	row, op := uint64(t.Index()), node.Op()
 	for _, child := range children {
 		if c := reading(child); (op != diagram.And || !c.isNode()) && (op != diagram.Or || !c.isElement()) {
@@ -66,10 +69,8 @@ func (r *reader) visit(t *column.Task, node graph.Node, children []column.Row) {
 	value := r.weigh(node, children)
 	switch {
 	case row <= graph.True:
-		t.More[0].Put(node.Label())
 		t.Out.Add(value.lo, value.hi, uint64(placeAt(noHome, row)))
 	case op == diagram.Literal:
-		t.More[0].Put(node.Label())
 		t.Out.Add(value.lo, value.hi, uint64(placeAt(r.vtree.Leaf(node.Var()), row)))
 	case op == diagram.And && len(children) == 2:
 		prime, sub := reading(children[0]), reading(children[1])
@@ -79,7 +80,7 @@ func (r *reader) visit(t *column.Task, node graph.Node, children []column.Row) {
 		t.Out.PutAll(column.Row{value.lo, value.hi, uint64(sub.place())})
 		t.Out.Add(prime...)
 	default:
-		if at, ok := r.partition(&t.More[0], row, children); ok {
+		if at, ok := r.partition(row, children); ok {
 			t.Out.Add(value.lo, value.hi, uint64(at))
 		} else {
 			t.Out.Add(0)
@@ -88,7 +89,7 @@ func (r *reader) visit(t *column.Task, node graph.Node, children []column.Row) {
 }
 
 // partition writes the node that has some elements, and returns its place.
-func (r *reader) partition(out *column.Rows, row uint64, elements []column.Row) (_ place, ok bool) {
+func (r *reader) partition(row uint64, elements []column.Row) (_ place, ok bool) {
 	primes, lastPrime, firstSub := zero, 0, noHome
 	first, last := noHome, 0
 	for _, words := range elements {
@@ -120,10 +121,9 @@ func (r *reader) partition(out *column.Rows, row uint64, elements []column.Row) 
 	if v <= lastPrime || v >= firstSub {
 		return 0, false
 	}
-	out.Put(graph.Label(diagram.Partition, diagram.Lit(r.vtree.Split(v))))
+	r.written[0] = graph.Label(diagram.Partition, diagram.Lit(r.vtree.Split(v)))
 	for _, e := range elements {
-		out.Put(reading(e).prime().place().row())
-		out.Put(reading(e).place().row())
+		r.written = append(r.written, reading(e).prime().place().row(), reading(e).place().row())
 	}
 	return placeAt(v, row), true
 }
