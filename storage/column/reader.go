@@ -50,6 +50,15 @@ func (r *Reader) Row(ref uint64) Row {
 	return r.seek(row)
 }
 
+// Run is Row for a row of a given width. The words go on with any number of the next rows, of the same width.
+func (r *Reader) Run(ref uint64, width int) []uint64 {
+	one, row := r.Row(ref), int(ref&RowMask)
+	if p := &r.slots[r.find(row)&(len(r.slots)-1)]; uint(row-p.first) < uint(p.n) && p.width == width {
+		return p.words[(row-p.first)*width : p.closed]
+	}
+	return one
+}
+
 // likely returns the slot of the block in which the row's granule starts.
 func (r *Reader) likely(row int) *pinned {
 	return &r.slots[int(r.directory.Items[row>>granuleBits])&(len(r.slots)-1)]

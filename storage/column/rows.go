@@ -41,6 +41,14 @@ func (r *Rows) Row(i int) Row {
 	return r.words[r.starts[i]:r.starts[i+1]]
 }
 
+// Flat returns the words of all rows, or nil unless they have the given width.
+func (r *Rows) Flat(width int) []uint64 {
+	if r.width != width {
+		return nil
+	}
+	return r.words[:r.closed]
+}
+
 // Put appends one word to the unfinished row. In the output for Distinct, Intern, Find and Split,
 // bit 62 of such a word must be clear.
 func (r *Rows) Put(word uint64) { r.words = append(r.words, word) }
@@ -90,6 +98,9 @@ func (r *Rows) Key(words ...uint64) { r.Send(0, words...) }
 
 // KeyWord is Key for one word, and is inlined.
 func (r *Rows) KeyWord(word uint64) { r.words = append(r.words, item|1, word) }
+
+// KeyPair is Key for two words, and is inlined.
+func (r *Rows) KeyPair(a, b uint64) { r.words = append(r.words, item|2, a, b) }
 
 // KeyTriple is Key for three words, and is inlined.
 func (r *Rows) KeyTriple(a, b, c uint64) { r.words = append(r.words, item|3, a, b, c) }

@@ -19,6 +19,7 @@ type runSearch struct {
 	run    uint64
 	chunk  page.Chunk
 	serial uint64 // of the chunk in its run
+	last   uint64 // its last prefix
 	at     int
 	ended  bool
 }
@@ -29,9 +30,9 @@ func (s *runSearch) places(dst []uint64, prefix uint64) ([]uint64, error) {
 	if s.ended {
 		return dst, nil
 	}
-	if c.Len() == 0 || c.Prefix(c.Len()-1) < prefix {
+	if c.Len() == 0 || s.last < prefix {
 		move := s.cursor.Seek
-		if c.Len() > 0 && prefix-c.Prefix(0) < 4*(c.Prefix(c.Len()-1)-c.Prefix(0)) { // prefixes are spread evenly
+		if c.Len() > 0 && prefix-c.Prefix(0) < 4*(s.last-c.Prefix(0)) { // prefixes are spread evenly
 			move = s.cursor.Advance
 		}
 		if err := s.load(move(numberKey(keyIndex, s.run, prefix))); err != nil || s.ended {
@@ -60,16 +61,16 @@ func (s *runSearch) places(dst []uint64, prefix uint64) ([]uint64, error) {
 	}
 }
 
-// skip drops the first rows, which are entries in ascending order, that lie before the run's next entry.
-func (s *runSearch) skip(rows []column.Row) []column.Row {
+// skip drops the first entries, of two words each and in ascending order, that lie before the run's next.
+func (s *runSearch) skip(entries []uint64) []uint64 {
 	if s.ended {
 		return nil
 	}
 	next := s.chunk.Prefix(s.at)
-	if len(rows) < 8 || rows[7][0] >= next {
-		return rows
+	if len(entries) < 16 || entries[14] >= next {
+		return entries
 	}
-	return rows[sort.Search(len(rows), func(i int) bool { return rows[i][0] >= next }):]
+	return entries[2*sort.Search(len(entries)/2, func(i int) bool { return entries[2*i] >= next }):]
 }
 
 func (s *runSearch) load(key []byte, err error) error {
@@ -77,7 +78,10 @@ func (s *runSearch) load(key []byte, err error) error {
 		return err
 	}
 	s.serial = binary.BigEndian.Uint64(key[17:])
-	return s.cursor.Value(s.chunk.Load)
+	if err = s.cursor.Value(s.chunk.Load); err == nil {
+		s.last = s.chunk.Prefix(s.chunk.Len() - 1)
+	}
+	return err
 }
 
 // held returns the nodes that the store holds, as rows of node number and place, by number.
@@ -85,29 +89,20 @@ func (r Store) held(j *column.Job, runs []Run, a *Addressed) *column.Column {
 	if len(runs) == 0 {
 		return j.New()
 	}
-	type buffers struct {
-		rows   []column.Row
-		places []uint64
-	}
-	workers := make([]buffers, j.Threads())
 	hits := j.Map(column.Over(func(t *column.Task) {
-		w := &workers[t.Worker()]
-		for w.rows = w.rows[:0]; t.Next(); {
-			w.rows = append(w.rows, t.Row(0))
-		}
-		cursor := r.Cursor([]byte{keyIndex})
+		cursor, places := r.Cursor([]byte{keyIndex}), t.Buffer()
 		for _, run := range runs {
 			search := runSearch{cursor: cursor, run: run.ID}
-			for rows := w.rows; len(rows) > 0; rows = search.skip(rows[1:]) {
-				e := entry(rows[0])
+			for rest := t.Flat(0, 2); len(rest) > 0; rest = search.skip(rest[2:]) {
 				var err error
-				w.places, err = search.places(w.places[:0], e.prefix())
+				*places, err = search.places((*places)[:0], entry(rest).prefix())
 				j.Fail(err)
-				for _, place := range w.places {
-					t.Out.Add(place, e.node())
+				for _, place := range *places {
+					t.Out.Add(place, entry(rest).node())
 				}
 			}
 		}
+		t.Finish()
 	}, a.sorted))
 	byPlace := j.Sort(hits)
 	j.Free(hits)
@@ -162,7 +157,7 @@ func (r Store) readRun(j *column.Job, run Run, into *column.Column) {
 		for i := range search.chunk.Len() {
 			out[0].Add(search.chunk.Prefix(i), search.chunk.Place(i))
 		}
-		next[0], next[1] = search.chunk.Prefix(search.chunk.Len()-1), search.serial+1
+		next[0], next[1] = search.last, search.serial+1
 		return true
 	}, into)
 	if into.Len()-before != run.Entries {

@@ -100,13 +100,22 @@ func keepLive(into, whole *column.Rows, use pageUse, live *sweep.Set) error {
 	// Children mostly lie in the stretch of live places that ends with this page, where a rank is a
 	// subtraction.
 	from, shift := live.Stretch(use.last)
-	for i := 0; i < into.Len() && (from > 0 || shift > 0); i++ {
-		children := into.Row(i)[1:]
-		for k, child := range children {
-			if child >= from {
-				children[k] = child - shift
-			} else if child > 1 {
-				children[k] = live.Rank(child)
+	rank := func(child uint64) uint64 {
+		if child >= from {
+			return child - shift
+		} else if child > 1 {
+			return live.Rank(child)
+		}
+		return child
+	}
+	if pairs := into.Flat(3); pairs != nil && (from > 0 || shift > 0) {
+		for ; len(pairs) >= 3; pairs = pairs[3:] {
+			pairs[1], pairs[2] = rank(pairs[1]), rank(pairs[2])
+		}
+	} else if from > 0 || shift > 0 {
+		for i := range into.Len() {
+			for k, child := range into.Row(i)[1:] {
+				into.Row(i)[1+k] = rank(child)
 			}
 		}
 	}

@@ -45,11 +45,12 @@ type Chunk struct {
 type packed struct {
 	base  uint64
 	width int
+	mask  uint64
 	data  []byte // with a word to spare
 }
 
 func (p *packed) at(i int) uint64 {
-	return p.base + binary.LittleEndian.Uint64(p.data[i*p.width:])&(^uint64(0)>>(64-8*p.width))
+	return p.base + binary.LittleEndian.Uint64(p.data[i*p.width:])&p.mask
 }
 
 // Load makes c a copy of the chunk in data.
@@ -59,7 +60,7 @@ func (c *Chunk) Load(data []byte) error {
 	for i, p := range [...]*packed{&c.prefixes, &c.places} {
 		raw := columns[i]
 		if ok = ok && len(raw) > 1 && raw[0] >= 1 && raw[0] <= 7 && (len(raw)-1)%int(raw[0]) == 0; ok {
-			p.base, p.width = uint64(bases[i]), int(raw[0])
+			p.base, p.width, p.mask = uint64(bases[i]), int(raw[0]), 1<<(8*raw[0])-1
 			p.data, counts[i] = append(append(p.data[:0], raw[1:]...), make([]byte, 8)...), (len(raw)-1)/p.width
 		}
 	}
@@ -81,8 +82,16 @@ func (c *Chunk) Place(i int) uint64 { return c.places.at(i) }
 
 // Search returns the first entry from i on whose prefix is not below the given one, or Len.
 func (c *Chunk) Search(i int, prefix uint64) int {
+	const near = 8 // entries, among which the next one sought mostly is. Counting them takes no branch.
+	if p := &c.prefixes; i+near <= c.n && c.Prefix(i+near-1) >= prefix {
+		data, below := p.data[i*p.width:], uint64(0)
+		for at := 0; at < (near-1)*p.width; at += p.width {
+			below += (p.base + binary.LittleEndian.Uint64(data[at:])&p.mask - prefix) >> 63
+		}
+		return i + int(below)
+	}
 	step := 1
-	for ; i+step <= c.n && c.Prefix(i+step-1) < prefix; step *= 2 { // the next one sought is mostly near
+	for ; i+step <= c.n && c.Prefix(i+step-1) < prefix; step *= 2 {
 		i += step
 	}
 	for end := min(i+step-1, c.n); i < end; {

@@ -63,11 +63,11 @@ func (s *sweep) askCofactors(out *column.Rows, operands []ref, quantified bool) 
 // reduce makes the nodes of a level that decides a leaf.
 func (s *sweep) reduce(v visit, leaf int, below *column.Column) *column.Column {
 	label, place := s.decisionLabel(leaf), at(int(s.spine[v.level]))
-	level := func(nodes *column.Column, body func(*column.Task, column.Row, []answer)) *column.Column {
-		return graph.AddLevel(s.Job, nodes, unplanned(each.Lookup(s.asked, each.Whole, below, body).Range(v.asked.from, v.asked.to)))
+	pass := func(body func(*column.Task, column.Row, []answer)) column.Pass {
+		return unplanned(each.Lookup(s.asked, each.Whole, below, body).Range(v.asked.from, v.asked.to))
 	}
 	if s.plain == nil {
-		return level(s.nodes, func(t *column.Task, _ column.Row, found []answer) {
+		return graph.AddLevel(s.Job, s.nodes, pass(func(t *column.Task, _ column.Row, found []answer) {
 			switch low, high := found[0].ref(), found[len(found)-1].ref(); {
 			case low == high:
 				t.Out.Add(low, 0)
@@ -78,17 +78,30 @@ func (s *sweep) reduce(v visit, leaf int, below *column.Column) *column.Column {
 				t.Out.Key(label, low&^sign, high^low&sign)
 				t.Out.End()
 			}
-		})
+		}))
 	}
 	before := s.plain.Len()
-	answers := level(s.plain, func(t *column.Task, _ column.Row, found []answer) {
-		if low, high := found[0].ref(), found[len(found)-1].ref(); low == high {
-			t.Out.Put(low)
+	decide := func(out *column.Rows, low, high ref) {
+		if low == high {
+			out.Put(low)
 		} else {
-			t.Out.Key(label, s.plainRow(low), s.plainRow(high))
+			out.KeyTriple(label, s.plainRow(low), s.plainRow(high))
 		}
-		t.Out.End()
+		out.End()
+	}
+	p := pass(func(t *column.Task, _ column.Row, found []answer) {
+		decide(&t.Out, found[0].ref(), found[len(found)-1].ref())
 	})
+	rowByRow := p.Kernel
+	p.Kernel = func(t *column.Task) { // these answers have one word
+		for found := t.Firsts(); len(found) > 0 && t.Next(); {
+			n := len(t.Row(0))
+			decide(&t.Out, found[0], found[n-1])
+			found = found[n:]
+		}
+		rowByRow(t)
+	}
+	answers := graph.AddLevel(s.Job, s.plain, p)
 	if s.quantifies(v) {
 		s.quantifier.leftovers += s.plain.Len() - before
 	}

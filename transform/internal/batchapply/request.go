@@ -49,19 +49,19 @@ func ask(out *column.Rows, xor bool, f, g ref) {
 	case xor && same:
 		out.Put(column.Known | bottom | (f ^ g))
 	case xor && isConstant(g):
-		out.Key(f^g&sign, top)
+		out.KeyPair(f^g&sign, top)
 	case xor:
 		odd := (f ^ g) & sign
 		f, g = f&^sign, g&^sign
-		out.Key(max(f, g)|odd, min(f, g))
+		out.KeyPair(max(f, g)|odd, min(f, g))
 	case g == bottom || same && f != g:
 		out.Put(column.Known | bottom)
 	case isConstant(f):
 		out.Put(column.Known | f)
 	case same:
-		out.Key(f, top)
+		out.KeyPair(f, top)
 	default:
-		out.Key(f, g)
+		out.KeyPair(f, g)
 	}
 }
 

@@ -144,15 +144,26 @@ func (s *sweep) height(level uint64) uint64 { return uint64(len(s.spine)-1) - le
 func (s *sweep) firstDue(batch *column.Column) (level, due int) {
 	const first, count = 0, 1
 	state := []uint64{first: uint64(len(s.spine) - 1), count: 0}
-	s.Append(each.Row(batch, func(_ *column.Task, r request) {
-		v := int32(r.leftmost())
-		if state[first] > 0 && v <= s.spine[state[first]-1] {
-			state[first], state[count] = s.levelOf(r), 0
+	s.Drain(column.Pass{In: []*column.Column{batch}, State: &state, Kernel: func(t *column.Task) {
+		level, due := uint64(len(s.spine)-1), uint64(0)
+		for t.Next() {
+			r := request(t.Row(0))
+			v := int32(r.leftmost())
+			if level > 0 && v <= s.spine[level-1] {
+				level, due = s.levelOf(r), 0
+			}
+			if v <= s.spine[level] {
+				due++
+			}
 		}
-		if v <= s.spine[state[first]] {
-			state[count]++
+		t.Keys = append(t.Keys, level, due)
+	}}, func(t *column.Task) {
+		if t.Keys[first] < state[first] {
+			copy(state, t.Keys)
+		} else if t.Keys[first] == state[first] {
+			state[count] += t.Keys[count]
 		}
-	}).Carrying(&state))
+	})
 	return int(state[first]), int(state[count])
 }
 

@@ -32,7 +32,11 @@ func (t target) operands(graphs ...*graph.Graph) (f *forest, roots []ref) {
 	}
 	first := 0
 	for i, v := range views {
-		v.firstBlock, roots = first, append(roots, v.refOf(graphs[i].Root, new(run)))
+		var r run
+		if r.lacks(graphs[i].Root) {
+			r = v.runOf(graphs[i].Root)
+		}
+		v.firstBlock, roots = first, append(roots, r.ref(graphs[i].Root, v.offset))
 		first += (v.nodes.Len() + viewRows - 1) / viewRows
 	}
 	blocks := func(yield func(rows, words int) bool) {
@@ -101,15 +105,15 @@ func (t target) newView(g *graph.Graph, offset int) *view {
 	return v
 }
 
-// refOf returns the ref of a row. It looks first in a recent run, and leaves the row's own there.
-func (v *view) refOf(row uint64, recent *run) ref {
+// lacks reports whether a row is a node of another run.
+func (r *run) lacks(row uint64) bool { return row-r.from >= r.to-r.from && row > graph.True }
+
+// ref returns the ref of a constant, or of a row of the run.
+func (r *run) ref(row uint64, offset int) ref {
 	if row <= graph.True {
 		return bottom | row*sign
 	}
-	if row-recent.from >= recent.to-recent.from {
-		*recent = v.runOf(row)
-	}
-	return recent.base | (row+uint64(v.offset))&recent.mask
+	return r.base | (row+uint64(offset))&r.mask
 }
 
 func (v *view) runOf(row uint64) run {
@@ -131,10 +135,17 @@ func (v *view) read(first int, into *column.Rows) {
 	defer reader.Close()
 	var low, high run
 	words := into.Block(min(viewRows, v.nodes.Len()-first), 3)
-	for row := uint64(first); len(words) > 0; words, row = words[3:], row+1 {
-		if reader.Trim(); row > graph.True {
-			node := graph.Node(reader.Row(row))
-			words[0], words[1], words[2] = node.Label(), v.refOf(node.Low(), &low), v.refOf(node.High(), &high)
+	row := max(first, graph.True+1)
+	for words = words[3*(row-first):]; len(words) > 0; reader.Trim() {
+		for nodes := reader.Run(uint64(row), 3); len(nodes) >= 3 && len(words) >= 3; nodes, words, row = nodes[3:], words[3:], row+1 {
+			node := graph.Node(nodes)
+			if low.lacks(node.Low()) {
+				low = v.runOf(node.Low())
+			}
+			if high.lacks(node.High()) {
+				high = v.runOf(node.High())
+			}
+			words[0], words[1], words[2] = node.Label(), low.ref(node.Low(), v.offset), high.ref(node.High(), v.offset)
 		}
 	}
 }
