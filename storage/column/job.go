@@ -90,6 +90,7 @@ func Run(ctx context.Context, config Config, algorithm func(*Job)) (err error) {
 			close(j.queue)
 		}
 		if file := j.cache.scratch.file; file != nil {
+			j.cache.scratch.puncher.Wait()
 			_ = file.Close()
 			if !j.durable() {
 				_ = os.Remove(file.Name())

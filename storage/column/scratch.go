@@ -36,10 +36,12 @@ type scratch struct {
 	segments spill.Array[segment]
 	spare    []int            // empty segments that still have their room on disk
 	holes    spill.Array[int] // empty segments that do not
-	current  int              // the segment being filled, which counts as a live block of its own
-	filled   int64            // 0 when there is none
-	wasted   int              // segments that only the last checkpoint needs
-	thrifty  bool             // the job is filling the store, and spares would only add to its peak
+	doomed   spill.Array[int] // empty segments on their way there
+	puncher  sync.WaitGroup
+	current  int   // the segment being filled, which counts as a live block of its own
+	filled   int64 // 0 when there is none
+	wasted   int   // segments that only the last checkpoint needs
+	thrifty  bool  // the job is filling the store, and spares would only add to its peak
 }
 
 type segment struct {
@@ -140,8 +142,23 @@ func (s *scratch) recycle(i int) {
 		s.spare = append(s.spare, i)
 		return
 	}
-	disk.Punch(s.file, int64(i)*segmentBytes, segmentBytes)
-	s.holes.Append(i)
+	if s.doomed.Append(i); s.doomed.Len() == 1 {
+		s.puncher.Go(s.punch)
+	}
+}
+
+// punch turns the doomed segments into holes, beside the job, which would otherwise wait for the kernel.
+func (s *scratch) punch() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for done := 0; done < s.doomed.Len(); done++ {
+		i := s.doomed.At(done)
+		s.mu.Unlock()
+		disk.Punch(s.file, int64(i)*segmentBytes, segmentBytes)
+		s.mu.Lock()
+		s.holes.Append(i)
+	}
+	s.doomed.Items = s.doomed.Items[:0]
 }
 
 // hold protects the live segments for a checkpoint just written, and lets go of the one before.
@@ -180,6 +197,7 @@ func (s *scratch) adopt() error {
 		s.segments.Items[i].held = true
 	}
 	s.hold()
+	s.puncher.Wait()
 	end := int64(s.segments.Len()) * segmentBytes
 	info, err := s.file.Stat()
 	if err == nil && info.Size() > end {

@@ -105,7 +105,7 @@ func labelKey(kind byte, hash diagram.Hash, name string) []byte {
 // VariableNames returns the names of the variables as given with one name of a diagram. For name ""
 // they are those last given with the diagram at all.
 func (r Store) VariableNames(hash diagram.Hash, name string) (names map[int]string, err error) {
-	_, err = r.load(labelKey(keyVariables, hash, name), &names)
+	_, err = r.load(labelKey(keyVariables, hash, name), (*variableNames)(&names))
 	return names, err
 }
 
