@@ -12,6 +12,7 @@ import (
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
+	"github.com/strata-dd/strata/transform/internal/cnf/recall"
 	"github.com/strata-dd/strata/transform/internal/sat"
 )
 
@@ -22,15 +23,15 @@ type counter struct {
 	calculator number.Calculator
 	solver     *sat.Solver
 	assumed    []sat.Lit // the literals of the frames
-	cache      *cache
+	cache      *recall.Cache
 	residual
 	brancher
-	gains gains
+	gains recall.Gains
 	free  []number.Number // by variable: what it weighs where no clause has it
 	work  int64           // in the solver's ticks
 }
 
-func newCounter(f *diagram.Formula, w *number.Weights, rank []int32, width int, shared *cache) *counter {
+func newCounter(f *diagram.Formula, w *number.Weights, rank []int32, width int, shared *recall.Cache) *counter {
 	c := &counter{Weights: w, calculator: w.Calculator(), solver: sat.New(f.Variables), cache: shared}
 	c.load(f)
 	c.free = make([]number.Number, f.Variables)
@@ -101,9 +102,9 @@ func (c *counter) branch(f *frame, ticks int64) {
 func (c *counter) enter(f *frame) {
 	part := c.pending[len(c.pending)-1]
 	c.pending = c.pending[:len(c.pending)-1]
-	if part.key != (key{}) {
-		if count := c.cache.get(part.key); count != nil {
-			c.gains.of(part.shown).win()
+	if part.key != (recall.Key{}) {
+		if count := c.cache.Get(part.key); count != nil {
+			c.gains.Of(int(part.shown)).Win()
 			f.product = c.calculator.Product(f.product, f.product, count)
 			return
 		}
@@ -128,10 +129,10 @@ func (c *counter) close(f *frame) {
 		c.assumed = append(c.assumed, f.literal)
 		return
 	}
-	if f.key != (key{}) {
-		c.cache.put(f.key, f.sum)
+	if f.key != (recall.Key{}) {
+		c.cache.Put(f.key, f.sum)
 	}
-	c.gains.of(f.shown).counted(c.work - f.began)
+	c.gains.Of(int(f.shown)).Counted(c.work - f.began)
 	c.stack = c.stack[:len(c.stack)-1]
 	parent := &c.stack[len(c.stack)-1]
 	parent.product = c.calculator.Product(parent.product, parent.product, f.sum)

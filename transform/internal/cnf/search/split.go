@@ -1,49 +1,37 @@
 package search
 
 import (
-	"math/bits"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/transform/internal/cnf/ragged"
+	"github.com/strata-dd/strata/transform/internal/cnf/recall"
 	"github.com/strata-dd/strata/transform/internal/sat"
 )
 
 // A component is a connected part of what remains of the formula.
 type component struct {
 	variables, clauses span
-	key                key   // zero if the component is not cached, and may not even be connected
-	shown              int32 // how many of its variables are not hidden
+	key                recall.Key // that of its variables and of its longer clauses, as far as they remain; zero if the component is not cached, and may not even be connected
+	shown              int32      // how many of its variables are not hidden
 }
 
 type span struct{ from, to int32 }
 
 func (s span) of(list []int32) []int32 { return list[s.from:s.to] }
 
-// A key is a hash of 128 bits, as a node's address is. That of a component is the sum of those of its
-// variables and of its longer clauses, as far as they remain.
-type key [2]uint64
-
-func (k *key) add(other key) { k[0], k[1] = k[0]+other[0], k[1]+other[1] }
-
-// scrambled makes the key of a clause from the sum of its literals' codes.
-func (k key) scrambled() key {
-	a, b := bits.Mul64(k[0], k[1]|1)
-	c, d := bits.Mul64(k[0]^a, k[1]+b)
-	return key{a ^ d, b ^ c}
-}
-
 // residual is the formula under the counter's own assignment, and the working space for splitting it.
 type residual struct {
 	binaries
-	literals []sat.Lit // a longer clause is an offset here, and ends before a -1
-	value    []int8    // by literal
-	code     []key     // by literal: a random number
+	literals []sat.Lit    // a longer clause is an offset here, and ends before a -1
+	value    []int8       // by literal
+	code     []recall.Key // by literal: a random number
 
-	parent []int32 // by variable: a union-find of the components
-	keys   []key   // by variable: its own, plus those of some of its clauses
-	part   []int32 // by representative: the index of its component in pending
-	first  []int32 // for each open clause in turn: its first variable
+	parent []int32      // by variable: a union-find of the components
+	keys   []recall.Key // by variable: its own, plus those of some of its clauses
+	part   []int32      // by representative: the index of its component in pending
+	first  []int32      // for each open clause in turn: its first variable
 	buffer []int32
 }
 
@@ -64,9 +52,9 @@ func (c *counter) load(f *diagram.Formula) {
 		}
 	}
 	n, rng := f.Variables, rand.NewPCG(1, 2)
-	c.value, c.parent, c.keys, c.part = make([]int8, 2*n), make([]int32, n), make([]key, n), make([]int32, n)
+	c.value, c.parent, c.keys, c.part = make([]int8, 2*n), make([]int32, n), make([]recall.Key, n), make([]int32, n)
 	for range 2 * n {
-		c.code = append(c.code, key{rng.Uint64(), rng.Uint64()})
+		c.code = append(c.code, recall.Key{rng.Uint64(), rng.Uint64()})
 	}
 }
 
@@ -76,13 +64,7 @@ func (r *residual) set(l sat.Lit, value int8) {
 	r.open[l>>7] ^= 1 << (l >> 1 & 63)
 }
 
-func (r *residual) find(v int32) int32 {
-	for r.parent[v] != v {
-		r.parent[v] = r.parent[r.parent[v]]
-		v = r.parent[v]
-	}
-	return v
-}
+func (r *residual) find(v int32) int32 { return ragged.Find(r.parent, v) }
 
 // split sets the variables of a frame's component that its literal implies, and makes the rest
 // pending, in components. The weights of the variables that are in none go into the frame's product.
@@ -93,9 +75,9 @@ func (c *counter) split(f *frame) {
 	if shown == 0 {
 		return
 	}
-	gain := c.gains.of(shown)
-	if !gain.worthTrying() {
-		c.pending = append(c.pending, component{span{f.variables.from, f.variables.from + int32(len(variables))}, f.clauses, key{}, shown})
+	gain := c.gains.Of(int(shown))
+	if !gain.WorthTrying() {
+		c.pending = append(c.pending, component{span{f.variables.from, f.variables.from + int32(len(variables))}, f.clauses, recall.Key{}, shown})
 		return
 	}
 	before := c.work
@@ -104,7 +86,7 @@ func (c *counter) split(f *frame) {
 	if clauses = c.connect(clauses); c.Hidden != nil {
 		c.findNeeded(variables, clauses)
 	}
-	gain.spent += c.work - before
+	gain.Spend(c.work - before)
 	kept := 0
 	for i, v := range variables {
 		if c.frequency[v] == 0 {
@@ -119,7 +101,7 @@ func (c *counter) split(f *frame) {
 		}
 		part := &c.pending[c.part[root]]
 		part.variables.to++
-		if part.key.add(c.keys[v]); !c.Hides(int(v + 1)) {
+		if part.key.Add(c.keys[v]); !c.Hides(int(v + 1)) {
 			part.shown++
 		}
 	}
@@ -132,7 +114,7 @@ func (c *counter) split(f *frame) {
 	}
 	parts = slices.DeleteFunc(parts, func(part component) bool { return c.Hidden != nil && c.unconstrained(f, part) })
 	if c.pending = c.pending[:f.pending+len(parts)]; len(parts) != 1 || parts[0].shown < shown {
-		gain.win()
+		gain.Win()
 	}
 	// The largest is counted last, when nothing is pending any more and its branches can be shared out.
 	slices.SortFunc(parts, func(a, b component) int { return int(b.shown - a.shown) })
@@ -172,13 +154,13 @@ scan:
 				continue scan
 			}
 		}
-		var sum key
+		var sum recall.Key
 		root := int32(-1)
 		for _, l := range literals[clause:end] {
 			if value[l] != 0 {
 				continue
 			}
-			sum.add(c.code[l])
+			sum.Add(c.code[l])
 			c.frequency[l>>1]++
 			if root < 0 {
 				root = c.find(l >> 1)
@@ -189,7 +171,7 @@ scan:
 			}
 		}
 		c.work += int64(end - clause)
-		c.keys[root].add(sum.scrambled())
+		c.keys[root].Add(sum.Scrambled())
 		clauses[len(first)], clauses[i] = clause, clauses[len(first)]
 		first = append(first, root)
 	}

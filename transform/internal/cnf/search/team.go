@@ -7,14 +7,13 @@ import (
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
+	"github.com/strata-dd/strata/transform/internal/cnf/recall"
 )
 
 // A Team counts a formula on several threads, which share a cache. The count is linear in that of any branch,
 // so an idle counter takes one that another has not entered yet, and their totals add up.
 type Team struct {
-	// Work is that of the busiest counter in each turn, summed, in the solver's ticks.
-	Work int64
-
+	work     int64
 	counters []*counter // those with an empty stack are idle
 	waiting  []progress // from a run on more threads
 	total    number.Number
@@ -26,7 +25,7 @@ func Bytes(f *diagram.Formula) int64 { return 48*int64(len(f.Literals)) + 640*in
 // New returns a team that counts over the variables that occur in a CNF, none twice in a clause. It prefers to
 // branch on variables of a low rank, the more so the smaller the width. Its cache may take so many bytes.
 func New(f *diagram.Formula, w *number.Weights, rank []int32, width, threads int, cacheBytes int64) *Team {
-	t, shared := &Team{total: number.Number{0}}, newCache(cacheBytes)
+	t, shared := &Team{total: number.Number{0}}, recall.NewCache(cacheBytes)
 	for range threads {
 		t.counters = append(t.counters, newCounter(f, w, rank, width, shared))
 	}
@@ -34,15 +33,18 @@ func New(f *diagram.Formula, w *number.Weights, rank []int32, width, threads int
 	return t
 }
 
+// Work returns that of the busiest counter in each turn, summed, in the solver's ticks.
+func (t *Team) Work() int64 { return t.work }
+
 // Run searches for about so many ticks, or until the weights' trace is full. It returns the count, or nil if there is more to do.
 func (t *Team) Run(ticks int64) number.Number {
 	const turn = 1 << 16 // between two looks for an idle counter
-	for limit := t.Work + ticks; t.Work < limit && !t.counters[0].Trace.Full(); {
+	for limit := t.work + ticks; t.work < limit && !t.counters[0].Trace.Full(); {
 		busy := t.employ()
 		if len(busy) == 0 {
 			return t.total
 		}
-		left, spent := limit-t.Work, make([]int64, len(busy))
+		left, spent := limit-t.work, make([]int64, len(busy))
 		if len(busy) < len(t.counters) {
 			left = min(left, 16*turn)
 		}
@@ -61,7 +63,7 @@ func (t *Team) Run(ticks int64) number.Number {
 		}
 		work(0)
 		others.Wait()
-		t.Work += slices.Max(spent)
+		t.work += slices.Max(spent)
 		for _, c := range busy {
 			if c.done() {
 				t.total, c.stack = c.calculator.Sum(t.total, t.total, c.stack[0].product), c.stack[:0]
@@ -111,7 +113,7 @@ func (p *progress) spare() int {
 func (p *progress) fork() (other progress) {
 	at := p.spare()
 	for i := range p.stack[:at+1] {
-		p.stack[i].key, p.stack[i].second = key{}, true
+		p.stack[i].key, p.stack[i].second = recall.Key{}, true
 	}
 	words := p.save(nil)
 	other.restore(&words)
@@ -125,7 +127,7 @@ func (p *progress) fork() (other progress) {
 
 // Save appends the team's progress to some words.
 func (t *Team) Save(words []uint64) []uint64 {
-	words = append(append(words, uint64(t.Work), uint64(len(t.total))), t.total...)
+	words = append(append(words, uint64(t.work), uint64(len(t.total))), t.total...)
 	for _, c := range t.counters {
 		if len(c.stack) > 0 {
 			words = c.save(words)
@@ -139,7 +141,7 @@ func (t *Team) Save(words []uint64) []uint64 {
 
 // Restore has a new team go on from the saved progress of one for the same formula.
 func (t *Team) Restore(words []uint64) {
-	t.Work, t.total, t.counters[0].stack = int64(words[0]), slices.Clone(words[2:2+words[1]]), nil
+	t.work, t.total, t.counters[0].stack = int64(words[0]), slices.Clone(words[2:2+words[1]]), nil
 	for words = words[2+words[1]:]; len(words) > 0; {
 		t.waiting = append(t.waiting, progress{})
 		t.waiting[len(t.waiting)-1].restore(&words)

@@ -10,6 +10,7 @@ import (
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/cnf/decompose"
+	"github.com/strata-dd/strata/transform/internal/cnf/number"
 	"github.com/strata-dd/strata/transform/internal/cnf/simplify"
 )
 
@@ -23,26 +24,53 @@ const (
 type candidate struct {
 	*simplify.Remainder
 	decompose.Plan
+	weights *number.Weights // for the core, if it is to be counted
+	factor  number.Number   // for the variables outside it, or nil
+}
+
+// scale turns the count of the core, if there is one, into that of the formula.
+func (c *candidate) scale(count number.Number) number.Number {
+	if count == nil || c.factor == nil {
+		return count
+	}
+	calculator := c.weights.Calculator()
+	return calculator.Product(nil, count, c.factor)
 }
 
 // A ladder simplifies a formula ever further, and keeps the candidate with the best forecast.
 type ladder struct {
 	*column.Job
-	level simplify.Level
-	last  *simplify.Remainder
-	best  *candidate
+	weights *number.Weights // nil if the formula is to be compiled
+	level   simplify.Level
+	last    *simplify.Remainder
+	best    *candidate
 }
 
 // newLadder starts with a tightened formula.
-func newLadder(j *column.Job, r *simplify.Remainder) *ladder {
-	l := &ladder{Job: j, last: r}
-	l.best = l.plan(r, 0)
+func newLadder(j *column.Job, r *simplify.Remainder, w *number.Weights) *ladder {
+	l := &ladder{Job: j, weights: w, last: r}
+	l.best = l.plan(l.candidate(), 0)
 	return l
 }
 
-func (l *ladder) plan(r *simplify.Remainder, effort int) *candidate {
+// candidate returns the last remainder. One that is to be counted is weighed and folded, which the next level
+// does not build on, since a variable with weights cannot be eliminated.
+func (l *ladder) candidate() candidate {
+	if l.weights == nil {
+		return candidate{Remainder: l.last}
+	}
+	defer l.Reserve(foldBytes*int64(len(l.last.Core.Literals)), "simplifying the formula")()
+	w, outside := weigh(l.last, l.weights)
+	core, factor := fold(&l.last.Core, w)
+	c := candidate{Remainder: &simplify.Remainder{Core: core, Roles: l.last.Roles}, weights: w, factor: outside}
+	c.factor = c.scale(factor)
+	return c
+}
+
+func (l *ladder) plan(c candidate, effort int) *candidate {
 	l.Report("planning", 0, 0, 0)
-	return &candidate{r, decompose.For(l.Job, &r.Core, decompose.Goal{Effort: effort, Counting: true})}
+	c.Plan = decompose.For(l.Job, &c.Core, decompose.Goal{Effort: effort, Counting: true})
+	return &c
 }
 
 // climb simplifies by one more level.
@@ -54,7 +82,7 @@ func (l *ladder) climb() {
 	if len(l.last.Core.Literals) == before {
 		return
 	}
-	next := l.plan(l.last, 0)
+	next := l.plan(l.candidate(), 0)
 	better := next.Requests <= l.best.Requests
 	if !next.Surveyed && !l.best.Surveyed { // a bound says little, and overrates a formula with fewer variables the most
 		better = next.Requests <= 256*l.best.Requests && 8*len(next.Core.Literals) <= 9*len(l.best.Core.Literals)

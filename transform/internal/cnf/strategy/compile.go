@@ -40,7 +40,7 @@ func Whole(j *column.Job, r *simplify.Remainder, goal decompose.Goal) decompose.
 // Narrow eliminates variables from a CNF that is to be compiled, for as long as the forecast says that it pays.
 func Narrow(j *column.Job, f *diagram.Formula, roles []simplify.Role) *simplify.Remainder {
 	j.Report("simplifying", 0, 0, 0)
-	l := newLadder(j, simplify.Reduce(j, f, roles, simplify.Tightened))
+	l := newLadder(j, simplify.Reduce(j, f, roles, simplify.Tightened), nil)
 	for l.level < simplify.Gates || l.best.Requests*compileTicks > patience*l.nextTicks() {
 		l.climb()
 	}

@@ -23,7 +23,7 @@ func recording(variables int) *number.Weights {
 	return w
 }
 
-// FewModels is for a CNF whose plan is hopeless. It has a search that learns take turns with the compiler, for
+// FewModels is for a CNF whose plan is hopeless. It has a search take turns with the compiler, for
 // as long as that meets few models. It returns what compile does within a limit on the requests, or else the
 // search's record as an NNF, or nil if there are many models.
 func FewModels(j *column.Job, f *diagram.Formula, p decompose.Plan, compile func(limit int) *graph.Graph) *graph.Graph {
@@ -31,14 +31,19 @@ func FewModels(j *column.Job, f *diagram.Formula, p decompose.Plan, compile func
 		return nil
 	}
 	defer j.Scope()()
-	s := &searcher{Job: j, candidate: &candidate{&simplify.Remainder{Core: *f}, p}, weights: recording(f.Variables), nodes: graph.NewNodes(j)}
+	s := &searcher{Job: j, candidate: &candidate{Remainder: &simplify.Remainder{Core: *f}, Plan: p, weights: recording(f.Variables)}, nodes: graph.NewNodes(j)}
 	defer s.close()
 	var literals []column.Row
 	for v := diagram.Lit(1); int(v) <= f.Variables; v++ {
 		literals = append(literals, column.Row{graph.Label(diagram.Literal, -v)}, column.Row{graph.Label(diagram.Literal, v)})
 	}
 	j.Add(s.nodes, literals...)
+	looking := forecastLooking(j, s.candidate, firstTurn/4)
 	for turn := int64(firstTurn); ; turn = min(4*turn, 1<<40) {
+		if !s.looking && looking < float64(2*patience*turn) {
+			s.close()
+			s.looking, s.limit, s.state = true, int64(looking), nil // its first turn is longer by its forecast
+		}
 		if root := s.run(2 * turn); s.nodes.Len() > mostNodes {
 			return nil
 		} else if root != nil {
@@ -59,7 +64,7 @@ func quicklySearched(j *column.Job, f *diagram.Formula, p decompose.Plan) bool {
 		const cache, look = 1 << 20, 1 << 20
 		defer j.Reserve(search.Bytes(f)+min(j.Spare(), 8<<20), "the search")()
 		w := recording(f.Variables)
-		for team := search.New(f, w, p.Depth, p.Width, 1, cache); team.Work < firstTurn/2 && !w.Trace.Full(); j.Poll() {
+		for team := search.New(f, w, p.Depth, p.Width, 1, cache); team.Work() < firstTurn/2 && !w.Trace.Full(); j.Poll() {
 			if w.Trace.Flush(new(column.Rows)); team.Run(look) != nil {
 				return true
 			}

@@ -1,6 +1,8 @@
 package strategy
 
 import (
+	"math"
+
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/cnf/decompose"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
@@ -13,9 +15,13 @@ import (
 // take turns with growing budgets, until search ends or the forecast is no longer worth improving.
 type portfolio struct {
 	*ladder
-	weights  *number.Weights
-	searcher *searcher
-	doubt    float64 // by which forecasts have been too low
+	tightened *candidate
+	searcher  *searcher
+	doubt     float64 // by which the batch engine's forecasts have been too low
+
+	looker  *searcher
+	looking float64 // its forecast
+	looked  float64 // the most that forecasts for it were allowed to take
 }
 
 // patience is how many times the cost of the next step the forecast must be, for that step to be taken.
@@ -27,14 +33,16 @@ const firstTurn = 1 << 28
 func countComponent(j *column.Job, c component) number.Number {
 	size := int64(len(c.Core.Literals))
 	if size < 1<<10 { // planning would cost more than most of these take
-		s := newSearcher(j, &candidate{c.Remainder, decompose.Plan{Depth: make([]int32, c.Core.Variables)}}, c.weights)
+		s := &searcher{Job: j, candidate: &candidate{Remainder: c.Remainder, Plan: decompose.Plan{Depth: make([]int32, c.Core.Variables)}}}
+		s.weights, s.factor = weigh(c.Remainder, c.weights)
 		count := s.run(256 * size)
 		if s.close(); count != nil {
 			return count
 		}
 	}
-	p := portfolio{ladder: newLadder(j, c.Remainder), weights: c.weights, doubt: 1}
-	defer func() { p.searcher.close() }()
+	p := portfolio{ladder: newLadder(j, c.Remainder, c.weights), doubt: 1, looking: math.Inf(1)}
+	p.tightened = p.best
+	defer func() { p.searcher.close(); p.looker.close() }()
 	for p.level < simplify.Bold && p.roomToClimb() {
 		if count := p.settle(p.nextTicks()); count != nil {
 			return count
@@ -50,7 +58,7 @@ func countComponent(j *column.Job, c component) number.Number {
 			return count
 		}
 		if p.promising() || turn >= firstTurn*int64(effort*effort) {
-			if next := p.plan(p.best.Remainder, effort); next.Requests < p.best.Requests {
+			if next := p.plan(*p.best, effort); next.Requests < p.best.Requests {
 				p.best = next
 			}
 			effort = min(4*effort, 1<<10)
@@ -78,43 +86,69 @@ func (p *portfolio) promising() bool {
 	return (p.best.Surveyed || p.best.Requests < 1<<36) && p.doubt == 1 && len(withRole(&p.best.Core, p.best.Roles, simplify.Hidden)) == 0
 }
 
-// settle runs the batch engine if its forecast does not warrant a next step of so many ticks. It gives up,
+// settle runs the engine with the best forecast, unless that warrants a next step of so many ticks. It gives up,
 // and returns nil, if the forecast proves far too low.
 func (p *portfolio) settle(next float64) number.Number {
-	c := p.best
-	w, factor := weigh(c.Remainder, p.weights)
-	requests, ticks := p.doubt*c.Requests, float64(countTicks)
-	if !c.Surveyed { // bounds run some hundred times too high
+	requests, ticks := p.doubt*p.best.Requests, float64(countTicks)
+	if !p.best.Surveyed { // bounds run some hundred times too high
 		requests = min(requests, max(requests/64, 1<<24))
 	}
-	if w.Hidden != nil {
+	if p.best.weights.Hidden != nil {
 		ticks = 2 * compileTicks
 	}
-	if requests*ticks > patience*next {
+	if allowed := min(max(next, 1<<26), requests*ticks/8); allowed >= max(1<<24, 4*p.looked) {
+		p.forecastLooking(allowed)
+	}
+	for p.looking < min(requests*ticks, 2*patience*next) {
+		p.searcher.close()
+		if count := p.looker.run(int64(2*p.looking) + 1<<20); count != nil {
+			return count
+		}
+		p.looking = float64(p.looker.limit)
+	}
+	if p.looker.close(); requests*ticks > patience*next {
 		return nil
 	}
-	if requests > 1<<20 { // it needs the memory of the search's cache
+	return p.batch(requests, int(min(16*requests, 2*patience*next/ticks+4*requests))+1<<20)
+}
+
+// forecastLooking picks a candidate for the search that looks ahead, unless that has begun. Elimination may serve it or
+// not, since it takes away the binary clauses along with the variables.
+func (p *portfolio) forecastLooking(allowed float64) {
+	if p.looked = allowed; p.looker != nil && (p.looker.limit > 0 || allowed > firstTurn) {
+		return
+	}
+	for i, c := range [...]*candidate{p.tightened, p.best} {
+		if i > 0 && c.Remainder == p.tightened.Remainder || p.looker != nil && c.Remainder == p.looker.Remainder {
+			continue
+		}
+		if ticks := forecastLooking(p.Job, c, allowed); ticks < p.looking {
+			p.looker, p.looking = &searcher{Job: p.Job, candidate: c, looking: true}, ticks
+		}
+	}
+}
+
+// batch runs the batch engine on the best candidate, up to a limit on the requests.
+func (p *portfolio) batch(forecast float64, limit int) (count number.Number) {
+	if forecast > 1<<20 { // it needs the memory of the search's cache
 		p.searcher.close()
 	}
-	var count number.Number
-	if limit := int(min(16*requests, 2*patience*next/ticks+4*requests)) + 1<<20; w.Hidden == nil {
-		count = topdown.Count(p.Job, &c.Core, c.Vtree, w, limit)
+	if c := p.best; c.weights.Hidden == nil {
+		count = topdown.Count(p.Job, &c.Core, c.Vtree, c.weights, limit)
 	} else {
-		count = countQuantified(p.Job, c, w, limit)
+		count = countQuantified(p.Job, c, limit)
 	}
 	if count == nil {
 		p.doubt *= 256 // a survey that was so far off has met requests that die out, and says little
-		return nil
 	}
-	calculator := w.Calculator()
-	return calculator.Product(nil, count, factor)
+	return p.best.scale(count)
 }
 
 // search gives the search so many more ticks. It starts anew with a narrower plan, unless that would lose much.
 func (p *portfolio) search(ticks int64) number.Number {
 	if s := p.searcher; s == nil || p.best.Width < s.Width && 4*s.limit < ticks {
 		s.close()
-		p.searcher = newSearcher(p.Job, p.best, p.weights)
+		p.searcher = &searcher{Job: p.Job, candidate: p.best}
 	}
 	return p.searcher.run(ticks)
 }

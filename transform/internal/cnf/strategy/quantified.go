@@ -16,7 +16,7 @@ import (
 // countQuantified compiles a candidate whole, quantifies each hidden variable at its vtree node, and counts
 // the result. That can be exponentially larger, so it is only tried, in memory and with work in proportion
 // to the limit on the requests. The count is nil if that does not suffice.
-func countQuantified(j *column.Job, c *candidate, w *number.Weights, limit int) number.Number {
+func countQuantified(j *column.Job, c *candidate, limit int) number.Number {
 	defer j.Scope()()
 	g := topdown.Options{Limit: limit}.SDD(j, &c.Core, c.Vtree)
 	if g == nil {
@@ -36,7 +36,7 @@ func countQuantified(j *column.Job, c *candidate, w *number.Weights, limit int) 
 			root, err = m.Exists(root, withRole(&c.Core, c.Roles, simplify.Hidden))
 		}
 		if err == nil {
-			count, err = evaluate(m, root, w, occurring(&c.Core), limits.Bytes)
+			count, err = evaluate(m, root, c.weights, occurring(&c.Core), limits.Bytes)
 		}
 		if !errors.Is(err, memapply.ErrFull) && !errors.Is(err, memapply.ErrWork) {
 			j.Fail(err)

@@ -1,31 +1,37 @@
 package strategy
 
 import (
+	"math"
+
 	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/transform/internal/cnf/lookahead"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
 	"github.com/strata-dd/strata/transform/internal/cnf/search"
 	"github.com/strata-dd/strata/transform/internal/sat"
 )
+
+// A team is a depth-first counter on several threads.
+type team interface {
+	// Run searches for about so many ticks on each thread, and returns the count or nil.
+	Run(ticks int64) number.Number
+	// Work returns the ticks of all runs.
+	Work() int64
+	Save(words []uint64) []uint64
+	Restore(words []uint64)
+}
 
 // A searcher runs a search as steps of a job. A checkpoint has its progress, but not its cache or what it
 // has learned.
 type searcher struct {
 	*column.Job
 	*candidate
-	weights *number.Weights
-	factor  number.Number  // for the variables outside the core, or nil
+	looking bool           // it looks ahead, and does not learn
 	nodes   *column.Column // for the weights' trace, if they have one
 	limit   int64
 	state   []uint64 // 1 and the count, or 0 and the progress
 
-	team    *search.Team // nil until it is needed
+	team    team // nil until it is needed
 	release func()
-}
-
-func newSearcher(j *column.Job, c *candidate, w *number.Weights) *searcher {
-	s := &searcher{Job: j, candidate: c}
-	s.weights, s.factor = weigh(c.Remainder, w)
-	return s
 }
 
 // run searches for so many more ticks, and returns the count or nil.
@@ -43,36 +49,40 @@ func (s *searcher) run(ticks int64) number.Number {
 			defer s.weights.Trace.Flush(&out[0])
 		}
 		s.open()
-		if count := s.team.Run(min(slice, s.limit-s.team.Work)); count != nil {
+		if count := s.team.Run(min(slice, s.limit-s.team.Work())); count != nil {
 			s.state = append(append(s.state[:0], 1), count...)
 			return false
 		}
 		s.state = s.team.Save(append(s.state[:0], 0))
-		return s.team.Work < s.limit && !s.weights.Trace.Full()
+		return s.team.Work() < s.limit && !s.weights.Trace.Full()
 	}, outs...)
 	if s.state[0] == 0 {
 		return nil
-	} else if s.factor == nil {
-		return s.state[1:]
 	}
-	calculator := s.weights.Calculator()
-	return calculator.Product(nil, s.state[1:], s.factor)
+	return s.scale(s.state[1:])
 }
 
 func (s *searcher) open() {
 	if s.team != nil {
 		return
 	}
-	each, threads := search.Bytes(&s.Core), int64(1)
+	each, learned, threads := search.Bytes(&s.Core), int64(sat.LearnedBytes), int64(1)
+	if s.looking {
+		each, learned = lookahead.Bytes(&s.Core), 0
+	}
 	formula := s.Reserve(each, "the search")
 	if s.limit > 1<<20 {
-		threads = max(1, min(int64(s.Threads()), s.Spare()/2/(each+sat.LearnedBytes)))
+		threads = max(1, min(int64(s.Threads()), s.Spare()/2/(each+learned)))
 	}
 	// The least budget of a store has room for one solver's learned clauses; only tests give less.
-	solvers := min(threads*(each+sat.LearnedBytes)-each, s.Spare())
+	solvers := min(threads*(each+learned)-each, s.Spare())
 	cache := max(0, s.Spare()-solvers-each) / 4 * 3 // planning takes about as much as a thread
 	rest := s.Reserve(solvers+cache, "the search")
-	s.team, s.release = search.New(&s.Core, s.weights, s.Depth, s.Width, int(threads), cache), func() { formula(); rest() }
+	if s.release = func() { formula(); rest() }; s.looking {
+		s.team = lookahead.New(&s.Core, s.weights, int(threads), cache)
+	} else {
+		s.team = search.New(&s.Core, s.weights, s.Depth, s.Width, int(threads), cache)
+	}
 	if s.state != nil {
 		s.team.Restore(s.state[1:])
 	}
@@ -84,4 +94,20 @@ func (s *searcher) close() {
 		s.release()
 		s.team = nil
 	}
+}
+
+// forecastLooking returns the ticks that a search which looks ahead would take on each of two threads. That is infinite
+// if the formula does not suit it, or if finding out takes more than so many.
+func forecastLooking(j *column.Job, c *candidate, ticks float64) float64 {
+	if !lookahead.Suits(&c.Core) {
+		return math.Inf(1)
+	}
+	return column.Memo(j, func() float64 {
+		need := lookahead.Bytes(&c.Core) + lookahead.ForecastBytes
+		if need > j.Spare()/2 {
+			return math.Inf(1)
+		}
+		defer j.Reserve(need, "the search")()
+		return lookahead.Forecast(j.Context(), &c.Core, c.weights.Hidden, int64(ticks)) / 2
+	})
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/cnf/decompose"
+	"github.com/strata-dd/strata/transform/internal/cnf/lookahead"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
 	"github.com/strata-dd/strata/transform/internal/cnf/search"
 	"github.com/strata-dd/strata/transform/internal/cnf/simplify"
@@ -25,8 +26,10 @@ type trial struct {
 	want *big.Rat
 }
 
-func newTrial(rng *rand.Rand, n int) trial {
-	f := oracle.GatedCNF(rng, n)
+func newTrial(rng *rand.Rand, n int) trial { return trialOf(rng, oracle.GatedCNF(rng, n)) }
+
+func trialOf(rng *rand.Rand, f *diagram.Formula) trial {
+	n := f.Variables
 	var project []int
 	var weights *diagram.Weights
 	if rng.IntN(2) == 0 {
@@ -59,18 +62,33 @@ func TestAnswersAgreeWithTruthTables(t *testing.T) {
 	})
 }
 
-// resumedSearch saves its progress at every turn, and goes on with a new team of another size, whose cache is tiny.
-func resumedSearch(c *candidate, w *number.Weights) (count number.Number) {
+// resumed saves a search's progress at every turn, and goes on with a new team of another size, whose cache is tiny.
+func resumed(ticks int64, start func(threads int, cacheBytes int64) team) (count number.Number) {
 	var saved []uint64
 	for turn := 0; count == nil; turn++ {
-		team := search.New(&c.Core, w, c.Depth, c.Width, 1+turn%3, 1<<11)
+		team := start(1+turn%3, 1<<11)
 		if saved != nil {
 			team.Restore(saved)
 		}
-		count = team.Run(300)
+		count = team.Run(ticks)
 		saved = team.Save(nil)
 	}
 	return count
+}
+
+// everyEngine counts a candidate in all ways, by name.
+func everyEngine(j *column.Job, c *candidate, turn int64) map[string]number.Number {
+	counts := map[string]number.Number{
+		"search": resumed(turn, func(threads int, bytes int64) team {
+			return search.New(&c.Core, c.weights, c.Depth, c.Width, threads, bytes)
+		}),
+		"looking ahead": resumed(turn, func(threads int, bytes int64) team { return lookahead.New(&c.Core, c.weights, threads, bytes) }),
+		"quantifying":   countQuantified(j, c, 1<<20),
+	}
+	if c.weights.Hidden == nil {
+		counts["the batch engine"] = topdown.Count(j, &c.Core, c.Vtree, c.weights, 0)
+	}
+	return counts
 }
 
 func TestEveryEngineAfterEveryLevel(t *testing.T) {
@@ -84,18 +102,110 @@ func TestEveryEngineAfterEveryLevel(t *testing.T) {
 			for level := simplify.Level(rng.IntN(4)); level <= simplify.Bold; level++ { // alone, and after those below
 				r := simplify.Reduce(j, f, roles, level)
 				f, roles = r.Formula(), r.Roles
-				c := newLadder(j, r).best
-				w, factor := weigh(r, weights)
-				counts := map[string]number.Number{"search": resumedSearch(c, w), "quantifying": countQuantified(j, c, w, 1<<20)}
-				if w.Hidden == nil {
-					counts["the batch engine"] = topdown.Count(j, &c.Core, c.Vtree, w, 0)
-				}
-				for method, count := range counts {
-					got := calculator.Rat(calculator.Product(nil, count, factor))
+				c := newLadder(j, r, weights).best
+				for method, count := range everyEngine(j, c, 300) {
+					got := calculator.Rat(c.scale(count))
 					q.check(t, method, got.Mul(got, scale))
 				}
 			}
 		})
+	}
+}
+
+// A feature tree has many leaves, and many that depend on the same few features.
+func TestFoldingAgreesWithTruthTables(t *testing.T) {
+	rng, folded := oracle.Rand(4), 0
+	for i := range 1500 {
+		n, core := 4+i%9, 2+i%3
+		f, signed := &diagram.Formula{Variables: n}, func(v int) diagram.Lit { return diagram.Lit(v * (2*min(rng.IntN(5), 1) - 1)) }
+		for v := 2; v <= n; v++ {
+			for range 1 + rng.IntN(2) {
+				if parent := 1 + rng.IntN(min(v-1, core+rng.IntN(2)*n)); parent > 1 && rng.IntN(4) == 0 {
+					f.Add(-signed(v), signed(parent), 1)
+				} else {
+					f.Add(-signed(v), signed(parent))
+				}
+			}
+		}
+		q := trialOf(rng, f)
+		oracle.Run(t, oracle.Ample, func(j *column.Job) {
+			f, roles := q.formula()
+			weights, scale := q.weigh(f, roles)
+			c, calculator := newLadder(j, &simplify.Remainder{Core: *f, Roles: roles}, weights).best, weights.Calculator()
+			folded += len(f.Literals) - len(c.Core.Literals)
+			for method, count := range everyEngine(j, c, 300) {
+				got := calculator.Rat(c.scale(count))
+				q.check(t, method, got.Mul(got, scale))
+			}
+		})
+	}
+	if folded < 1500*4 {
+		t.Errorf("only %d literals were folded", folded)
+	}
+}
+
+// These have states of several words, and are near enough to having no model for looking ahead to infer much.
+func TestTheSearchesAgreeOnRandomFormulas(t *testing.T) {
+	rng, satisfiable := oracle.Rand(5), 0
+	for i := range 40 {
+		f := &diagram.Formula{Variables: 66 + i}
+		for k := range f.Variables * 38 / 10 {
+			var clause []diagram.Lit
+			for _, v := range rng.Perm(f.Variables)[:[...]int{2, 3, 3, 3, 3, 3, 3, 5}[k%8]] {
+				clause = append(clause, diagram.Lit((v+1)*(2*rng.IntN(2)-1)))
+			}
+			f.Add(clause...)
+		}
+		w := &number.Weights{Pairs: make([]*[2]number.Number, f.Variables+1)}
+		if i%2 == 0 {
+			w.Hidden = make([]bool, f.Variables+1)
+		}
+		for v := range w.Pairs {
+			if w.Hidden != nil && rng.IntN(3) > 0 {
+				w.Hidden[v] = true
+			} else if v%5 == 0 {
+				w.Pairs[v] = &[2]number.Number{{2}, {3}}
+			}
+		}
+		want := search.New(f, w, make([]int32, f.Variables), f.Variables, 1, 1<<22).Run(1 << 40)
+		got := resumed(1<<(14+i%8), func(threads int, _ int64) team { return lookahead.New(f, w, threads, 1<<20) })
+		if !slices.Equal(got, want) {
+			t.Fatalf("looking ahead gives %v, and learning %v, for %v", got, want, f)
+		} else if !want.IsZero() {
+			satisfiable++
+		}
+	}
+	if satisfiable < 15 {
+		t.Errorf("only %d formulas have models", satisfiable)
+	}
+}
+
+func TestLookingAheadForecastsAndCountsQueens(t *testing.T) {
+	const n = 11
+	f := &diagram.Formula{Variables: n * n}
+	for a := range n * n {
+		var row []diagram.Lit
+		for b := a; b < n*n; b++ {
+			if down, across := b/n-a/n, b%n-a%n; b > a && (down*across == 0 || down*down == across*across) {
+				f.Add(diagram.Lit(-a-1), diagram.Lit(-b-1))
+			}
+			row = append(row, diagram.Lit(b+1))
+		}
+		if a%n == 0 {
+			f.Add(row[:n]...)
+		}
+	}
+	team := lookahead.New(f, &number.Weights{Pairs: make([]*[2]number.Number, f.Variables+1)}, 1, 1<<22)
+	if count := team.Run(1 << 16); count != nil {
+		t.Fatalf("one short turn gives %v", count)
+	}
+	var count number.Number
+	for count == nil {
+		count = team.Run(1 << 18)
+	}
+	ratio := lookahead.Forecast(t.Context(), f, nil, 1<<30) / float64(team.Work())
+	if !slices.Equal(count, number.Number{2680}) || ratio < 0.25 || ratio > 4 { // OEIS A000170
+		t.Errorf("the count is %v, and the forecast %.2f times the work", count, ratio)
 	}
 }
 
@@ -126,7 +236,7 @@ func TestLatinSquaresWithHalfTheirConstraints(t *testing.T) {
 func TestTheBatchEngineGivesUpAtItsLimit(t *testing.T) {
 	oracle.Run(t, oracle.Ample, func(j *column.Job) {
 		f := oracle.Grid(6)
-		c, w := newLadder(j, &simplify.Remainder{Core: *f}).best, &number.Weights{Pairs: make([]*[2]number.Number, f.Variables+1)}
+		c, w := newLadder(j, &simplify.Remainder{Core: *f}, nil).best, &number.Weights{Pairs: make([]*[2]number.Number, f.Variables+1)}
 		if count := topdown.Count(j, f, c.Vtree, w, 10); count != nil {
 			t.Errorf("ten requests gave %v", count)
 		}
@@ -146,7 +256,8 @@ func TestASearchGoesOnFromItsCheckpoints(t *testing.T) {
 		err := column.Run(ctx, config, func(j *column.Job) {
 			c := &candidate{Remainder: &simplify.Remainder{Core: *f, Roles: make([]simplify.Role, f.Variables+1)}}
 			c.Depth = make([]int32, f.Variables)
-			s := newSearcher(j, c, &number.Weights{Pairs: make([]*[2]number.Number, f.Variables+1)})
+			c.weights = &number.Weights{Pairs: make([]*[2]number.Number, f.Variables+1)}
+			s := &searcher{Job: j, candidate: c}
 			for turn := 0; count == nil; turn++ {
 				if turn == 2*runs+2 {
 					cancel(stop)
@@ -167,7 +278,7 @@ func TestASearchRecordsTheFunction(t *testing.T) {
 	rng := oracle.Rand(3)
 	for i := range 300 {
 		f := oracle.GatedCNF(rng, 2+i%11)
-		oracle.Run(t, oracle.Ample, func(j *column.Job) {
+		oracle.Run(t, [...]int64{oracle.Ample, 1 << 22}[i%2], func(j *column.Job) { // the second is too little to look ahead
 			r := simplify.Equivalent(j, f, 0)
 			g := FewModels(j, r.Formula(), Whole(j, r, decompose.Goal{}), nil)
 			if !slices.Equal(oracle.Copy(g).Table(), oracle.OfFormula(f)) {

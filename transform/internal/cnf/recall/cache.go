@@ -1,15 +1,30 @@
-package search
+// Package recall lets a depth-first counter remember the counts of components, and judge where that pays.
+package recall
 
 import (
+	"math/bits"
 	"sync"
 
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
 )
 
-// A cache remembers counts in two generations. When the young one is full the old one is dropped, and
+// A Key names a component by a hash of 128 bits, as an address does a node. It is the sum of those of its parts.
+type Key [2]uint64
+
+// Add takes in a part.
+func (k *Key) Add(other Key) { k[0], k[1] = k[0]+other[0], k[1]+other[1] }
+
+// Scrambled makes the key of a part from random numbers that stand for its contents.
+func (k Key) Scrambled() Key {
+	a, b := bits.Mul64(k[0], k[1]|1)
+	c, d := bits.Mul64(k[0]^a, k[1]+b)
+	return Key{a ^ d, b ^ c}
+}
+
+// A Cache remembers counts in two generations. When the young one is full the old one is dropped, and
 // a count that is found in the old one is copied to the young.
-type cache struct {
-	sync.Mutex
+type Cache struct {
+	mu         sync.Mutex
 	young, old generation
 	words      int // the most that a generation may take
 }
@@ -22,18 +37,18 @@ type generation struct {
 }
 
 type slot struct {
-	key      key
+	key      Key
 	from, to uint32 // in values; to is 0 if the slot is empty
 }
 
 const slotWords = 3
 
-// newCache leaves a third of its bytes for the copy that a growing generation makes.
-func newCache(bytes int64) *cache {
-	return &cache{young: generation{slots: make([]slot, 16)}, old: generation{slots: make([]slot, 1)}, words: int(min(bytes/8/3, 1<<31-1))}
+// NewCache leaves a third of its bytes for the copy that a growing generation makes.
+func NewCache(bytes int64) *Cache {
+	return &Cache{young: generation{slots: make([]slot, 16)}, old: generation{slots: make([]slot, 1)}, words: int(min(bytes/8/3, 1<<31-1))}
 }
 
-func (g *generation) find(k key) *slot {
+func (g *generation) find(k Key) *slot {
 	mask := uint64(len(g.slots) - 1)
 	i := k[0] & mask
 	for g.slots[i].to != 0 && g.slots[i].key != k {
@@ -42,10 +57,10 @@ func (g *generation) find(k key) *slot {
 	return &g.slots[i]
 }
 
-// get returns a count, which must not be changed, or nil.
-func (c *cache) get(k key) number.Number {
-	c.Lock()
-	defer c.Unlock()
+// Get returns a count, which must not be changed, or nil.
+func (c *Cache) Get(k Key) number.Number {
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	if s := c.young.find(k); s.to != 0 {
 		return c.young.values[s.from:s.to]
 	}
@@ -58,13 +73,14 @@ func (c *cache) get(k key) number.Number {
 	return count
 }
 
-func (c *cache) put(k key, count number.Number) {
-	c.Lock()
-	defer c.Unlock()
+// Put copies a count in.
+func (c *Cache) Put(k Key, count number.Number) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	c.insert(k, count)
 }
 
-func (c *cache) insert(k key, count number.Number) {
+func (c *Cache) insert(k Key, count number.Number) {
 	g := &c.young
 	slots := len(g.slots)
 	if 4*g.used >= 3*slots {
