@@ -21,6 +21,8 @@ type Goal struct {
 	Linear bool
 	// Counting asks for few requests in place of few nodes, and for a forecast even at effort 0.
 	Counting bool
+	// Wide lets surveys take that many times their usual memory, so that they can measure larger batches.
+	Wide int
 	// First, if set, marks by variable those that must stand above all others. There is then no forecast.
 	First []bool
 }

@@ -25,7 +25,6 @@ const (
 	wide = 1 << 32 // an estimate that is worth one more opening
 
 	firstCapture = 256
-	lastCapture  = 8192
 	overlap      = 8 // the least that lets a survey count as a measurement
 )
 
@@ -61,8 +60,9 @@ func (s *search) run(f *diagram.Formula) (postfix []int32) {
 	defer reserve(s.Job, need)()
 	if s.progress = column.Memo(s.Job, s.open); !s.Done {
 		// The least budget of a store has room for one survey; only tests give less.
-		defer reserve(s.Job, min(topdown.SurveyBytes, spare(s.Job)))()
-		if need += topdown.SurveyBytes; s.Threads() > 1 && need <= spare(s.Job) {
+		survey := int64(topdown.Bounds{Capture: s.Widest}.Bytes())
+		defer reserve(s.Job, min(survey, spare(s.Job)))()
+		if need += survey; s.Threads() > 1 && need <= spare(s.Job) {
 			s.parallel = true
 			defer reserve(s.Job, need)()
 		}
@@ -106,7 +106,7 @@ func (s *search) open() progress {
 	// The estimate bounds the states. A large and narrow formula cannot afford to compare surveys.
 	survey := topdown.StepWork*int64(s.h.vertices()) + int64(len(s.h.pins.Items))
 	s.Done = s.First != nil || s.Effort < 1 && !s.Counting || s.Spent+4*survey > s.allowance(modest, int64(min(s.Estimate, most)))
-	s.Capture, s.Widest = firstCapture, lastCapture
+	s.Capture, s.Widest = firstCapture, topdown.UsualCapture*max(1, s.Wide)
 	return s.progress
 }
 
@@ -126,6 +126,9 @@ func (s *search) perState() int64 {
 // bounds returns the limits of the next surveys.
 func (s *search) bounds() topdown.Bounds {
 	b := topdown.Bounds{Capture: s.Capture, Overlap: overlap, Work: budget(s.Effort, most) / 8, States: math.MaxInt64, Counting: s.Counting}
+	if s.Capture > topdown.UsualCapture {
+		b.Work *= 2
+	}
 	if s.Best != nil {
 		b.Overlap, b.States = overlap/2, 2*s.Cheapest.States+int64(s.h.vertices())
 	}
@@ -148,6 +151,9 @@ func (s *search) calibrate() {
 		s.Done = true
 	case s.Capture == s.Widest:
 		s.step(s.fresh(allowance/2), s.fresh(allowance/2))
+		s.step(s.known(s.Narrowest))
+	case s.Capture >= topdown.UsualCapture:
+		s.Capture *= 2
 		s.step(s.known(s.Narrowest))
 	case s.Capture == 4*firstCapture && !s.Rescued:
 		s.Rescued = true

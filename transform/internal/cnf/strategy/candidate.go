@@ -12,6 +12,7 @@ import (
 	"github.com/strata-dd/strata/transform/internal/cnf/decompose"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
 	"github.com/strata-dd/strata/transform/internal/cnf/simplify"
+	"github.com/strata-dd/strata/transform/internal/cnf/topdown"
 )
 
 // The ticks of a request that is counted or compiled.
@@ -19,6 +20,9 @@ const (
 	countTicks   = 64
 	compileTicks = 128
 )
+
+// feasible is the bound on the requests up to which the batch engine may well end, since bounds are far too high.
+const feasible = 1 << 36
 
 // A candidate is what simplification has left of a formula, with a plan for that.
 type candidate struct {
@@ -69,7 +73,11 @@ func (l *ladder) candidate() candidate {
 
 func (l *ladder) plan(c candidate, effort int) *candidate {
 	l.Report("planning", 0, 0, 0)
-	c.Plan = decompose.For(l.Job, &c.Core, decompose.Goal{Effort: effort, Counting: true})
+	goal := decompose.Goal{Effort: effort, Counting: true}
+	if effort > 1 && c.Requests < feasible { // a count does not depend on the plan, so the plan may on the memory
+		goal.Wide = column.Memo(l.Job, func() int { return 4 * int(min(1, l.Spare()/(16*topdown.SurveyBytes))) })
+	}
+	c.Plan = decompose.For(l.Job, &c.Core, goal)
 	return &c
 }
 

@@ -27,6 +27,9 @@ type portfolio struct {
 // patience is how many times the cost of the next step the forecast must be, for that step to be taken.
 const patience = 3
 
+// dense is the width above which batches are small only by propagation. That takes long, and surveys overrate it.
+const dense = 64
+
 // firstTurn is about what planning takes at effort 1 where it is hard.
 const firstTurn = 1 << 28
 
@@ -66,7 +69,11 @@ func countComponent(j *column.Job, c component) number.Number {
 		if count := p.settle(float64(turn)); count != nil {
 			return count
 		}
-		if count := p.search(2 * turn); count != nil {
+		share := 2 * turn
+		if p.promising() && p.best.Surveyed && p.best.Width <= dense {
+			share = min(share, max(turn/2, 2*firstTurn))
+		}
+		if count := p.search(share); count != nil {
 			return count
 		}
 		if count := p.settle(float64(4 * turn)); count != nil {
@@ -83,7 +90,7 @@ func (p *portfolio) roomToClimb() bool {
 
 // promising reports whether the batch engine is likely to count the best candidate, given a better plan.
 func (p *portfolio) promising() bool {
-	return (p.best.Surveyed || p.best.Requests < 1<<36) && p.doubt == 1 && len(withRole(&p.best.Core, p.best.Roles, simplify.Hidden)) == 0
+	return (p.best.Surveyed || p.best.Requests < feasible) && p.doubt == 1 && len(withRole(&p.best.Core, p.best.Roles, simplify.Hidden)) == 0
 }
 
 // settle runs the engine with the best forecast, unless that warrants a next step of so many ticks. It gives up,
@@ -96,17 +103,21 @@ func (p *portfolio) settle(next float64) number.Number {
 	if p.best.weights.Hidden != nil {
 		ticks = 2 * compileTicks
 	}
-	if allowed := min(max(next, 1<<26), requests*ticks/8); allowed >= max(1<<24, 4*p.looked) {
+	rival := requests * ticks
+	if p.best.Width > dense {
+		rival *= 8
+	}
+	if allowed := min(max(next, 1<<26), rival/8); allowed >= max(1<<24, 4*p.looked) {
 		p.forecastLooking(allowed)
 	}
-	for p.looking < min(requests*ticks, 2*patience*next) {
+	for p.looking < min(rival, 4*patience*next) {
 		p.searcher.close()
 		if count := p.looker.run(int64(2*p.looking) + 1<<20); count != nil {
 			return count
 		}
 		p.looking = float64(p.looker.limit)
 	}
-	if p.looker.close(); requests*ticks > patience*next {
+	if p.looker.close(); requests*ticks > patience*next || p.looking < rival {
 		return nil
 	}
 	return p.batch(requests, int(min(16*requests, 2*patience*next/ticks+4*requests))+1<<20)

@@ -30,7 +30,7 @@ func (q *Question) Split(j *column.Job, n int) *Split {
 	f, roles := q.formula()
 	q.weigh(f, roles)
 	j.Report("simplifying", 0, 0, 0)
-	l := newLadder(j, simplify.Reduce(j, f, roles, simplify.Tightened))
+	l := newLadder(j, simplify.Reduce(j, f, roles, simplify.Tightened), nil)
 	// No machine shares this work, so it is weighed against one part.
 	worth := func(ticks float64) bool { return l.best.Requests*countTicks > patience*ticks*float64(n) }
 	batch := func() bool {
@@ -39,8 +39,8 @@ func (q *Question) Split(j *column.Job, n int) *Split {
 	for l.level < simplify.Bold && (!batch() || worth(l.nextTicks())) && roomFor(j, &l.last.Core) {
 		l.climb()
 	}
-	if l.best.Requests < 1<<36 && (!l.best.Surveyed || worth(firstTurn)) {
-		if next := l.plan(l.best.Remainder, 1); next.Requests < l.best.Requests {
+	if l.best.Requests < feasible && (!l.best.Surveyed || worth(firstTurn)) {
+		if next := l.plan(*l.best, 1); next.Requests < l.best.Requests {
 			l.best = next
 		}
 	}

@@ -36,9 +36,13 @@ type Bounds struct {
 	visit func(*surveyor, int, *sample)
 }
 
+// Bytes returns the most memory that a survey takes for its states.
+func (b Bounds) Bytes() int { return SurveyBytes * max(1, b.Capture/UsualCapture) }
+
 const (
-	// SurveyBytes is the most memory that a survey takes for its states.
-	SurveyBytes = 16 << 20
+	// SurveyBytes is the most memory that a survey takes for its states, with captures up to UsualCapture.
+	SurveyBytes  = 16 << 20
+	UsualCapture = 8192
 	// StepWork is what a survey spends at a vtree node, however few states it has there.
 	StepWork = 16
 )
@@ -124,7 +128,7 @@ func (s *surveyor) solve() (finished bool) {
 			if b.grown = v.total * int64(len(b.captures)) / int64(max(followed, 1)); s.bounds.Counting && len(b.captures) == 0 && v.total > 16*int64(followed) && node >= 0 {
 				return false
 			}
-			if v.batch == nil && 8*s.waiting > SurveyBytes/2 {
+			if v.batch == nil && 8*s.waiting > s.bounds.Bytes()/2 {
 				v.asked, s.waiting = nil, s.waiting-v.states
 			}
 			stack = append(stack, v)
@@ -166,5 +170,5 @@ func (s *surveyor) admit(b *sample) bool {
 	s.Work += StepWork + int64(len(b.facts)/4+len(b.captures)*(2+len(b.facts)/64)/2)
 	s.waiting += len(b.captures)
 	return (!full || overlap >= s.bounds.Overlap) && s.Work <= s.bounds.Work && s.States <= s.bounds.States &&
-		8*(s.waiting+3*len(b.captures)*(len(b.facts)/64)) <= SurveyBytes && s.ctx.Err() == nil
+		8*(s.waiting+3*len(b.captures)*(len(b.facts)/64)) <= s.bounds.Bytes() && s.ctx.Err() == nil
 }
