@@ -1,7 +1,6 @@
 package kv
 
 import (
-	"bufio"
 	"cmp"
 	"encoding/binary"
 	"errors"
@@ -130,7 +129,7 @@ func (db *DB) readLog(path string, p pointer, buffer *[]byte) ([]byte, error) {
 type growingLog struct {
 	file
 	out    *os.File
-	buffer *bufio.Writer
+	buffer *behind
 }
 
 // appendToLog writes a value to the log, and returns what the table holds for it.
@@ -168,7 +167,7 @@ func (db *DB) startLog() error {
 	}
 	out, err := os.OpenFile(db.path(id, logExt), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err == nil {
-		db.log = &growingLog{file{id, logHeader}, out, bufio.NewWriterSize(out, 256<<10)}
+		db.log = &growingLog{file{id, logHeader}, out, &behind{out: out}}
 		_, err = db.log.buffer.Write(make([]byte, logHeader))
 	}
 	return disk.Explain(err, "writing to the store")
