@@ -23,7 +23,7 @@ type Outlook struct {
 // What a node and a request take, as measured on the benchmark's inputs.
 const (
 	storedBytes  = 27 // in the store
-	peakBytes    = 42 // on disk at the height of publishing, those included
+	peakBytes    = 38 // on disk at the height of publishing, those included
 	cachedBytes  = 72 // in memory then
 	requestBytes = 6  // on disk
 	// A node is published in so many seconds on one thread, of which more threads share a part.
