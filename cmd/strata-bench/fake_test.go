@@ -80,6 +80,10 @@ func fakeStrata(fault string, args []string) {
 		args[1] = "../input.cnf"
 		fallthrough
 	case "compile":
+		if slices.Contains(args, "--forecast") {
+			fmt.Println(`{"basis":"sample","nodes":3,"disk_bytes":90,"stored_bytes":81,"seconds":0.1}`)
+			return
+		}
 		// This fails on a store that is not fresh.
 		if err := os.Mkdir(store, 0o755); args[0] == "compile" && !strings.HasSuffix(args[1], "half.cnf") {
 			must(0, err)

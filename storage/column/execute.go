@@ -153,6 +153,9 @@ func (e *execution) hire(threads, rows int) {
 	e.crew = workers
 }
 
+// wideRow is the number of references beyond which a worker's buffers grow sparingly, and do not outlast the pass.
+const wideRow = 1 << 13
+
 func (e *execution) dismiss() {
 	e.ended.Store(true)
 	for _, t := range e.window { // tasks that nobody will commit
@@ -160,9 +163,10 @@ func (e *execution) dismiss() {
 	}
 	for _, w := range e.crew {
 		w.via.Close()
-		w.via.index = index{}
+		if w.via.index = (index{}); len(w.found) <= 2*wideRow {
+			e.workers = append(e.workers, w)
+		}
 	}
-	e.workers = append(e.workers, e.crew...)
 }
 
 func (j *Job) newTask() *Task {

@@ -26,7 +26,8 @@ func (t *Task) Found() []Row {
 		refs = t.refs()
 	}
 	if len(refs) > len(w.found) || len(refs) > len(w.known) {
-		w.found, w.known = make([]Row, 2*len(refs)), make([]uint64, 2*len(refs))
+		room := len(refs) + min(len(refs), wideRow)
+		w.found, w.known = make([]Row, room), make([]uint64, room)
 	}
 	for i := w.atHand(refs, 0); i < len(refs); i = w.atHand(refs, i+1) {
 		if row := int(refs[i] & RowMask); row >= w.via.end { // a serial pass reads what it has just written
