@@ -152,8 +152,8 @@ func (s *search) calibrate() {
 	case s.Capture == s.Widest:
 		s.step(s.fresh(allowance/2), s.fresh(allowance/2))
 		s.step(s.known(s.Narrowest))
-	case s.Capture >= topdown.UsualCapture:
-		s.Capture *= 2
+	case s.Wide > 0 && s.Rescued:
+		s.Capture = min(8*s.Capture, s.Widest)
 		s.step(s.known(s.Narrowest))
 	case s.Capture == 4*firstCapture && !s.Rescued:
 		s.Rescued = true

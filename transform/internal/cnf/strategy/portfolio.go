@@ -27,6 +27,9 @@ type portfolio struct {
 // patience is how many times the cost of the next step the forecast must be, for that step to be taken.
 const patience = 3
 
+// lookingPatience is that for the search that looks ahead, where the next step seldom helps.
+const lookingPatience = 12
+
 // dense is the width above which batches are small only by propagation. That takes long, and surveys overrate it.
 const dense = 64
 
@@ -60,7 +63,8 @@ func countComponent(j *column.Job, c component) number.Number {
 		if count := p.search(turn / 4); count != nil {
 			return count
 		}
-		if p.promising() || turn >= firstTurn*int64(effort*effort) {
+		lookingIsNext := p.best.Width > dense && p.looking < lookingPatience*float64(4*turn)
+		if !lookingIsNext && (p.promising() || turn >= firstTurn*int64(effort*effort)) {
 			if next := p.plan(*p.best, effort); next.Requests < p.best.Requests {
 				p.best = next
 			}
@@ -110,7 +114,7 @@ func (p *portfolio) settle(next float64) number.Number {
 	if allowed := min(max(next, 1<<26), rival/8); allowed >= max(1<<24, 4*p.looked) {
 		p.forecastLooking(allowed)
 	}
-	for p.looking < min(rival, 4*patience*next) {
+	for p.looking < min(rival, lookingPatience*next) {
 		p.searcher.close()
 		if count := p.looker.run(int64(2*p.looking) + 1<<20); count != nil {
 			return count

@@ -75,7 +75,8 @@ func (q *Question) Answer(j *column.Job) *big.Rat {
 	f, roles := q.formula()
 	weights, scale := q.weigh(f, roles)
 	calculator := weights.Calculator()
-	return scale.Mul(scale, calculator.Rat(count(j, f, roles, weights)))
+	p, shares := restate(j, problem{f, roles, weights})
+	return scale.Mul(scale, calculator.Rat(calculator.Product(nil, shares, count(j, p.Formula, p.roles, p.weights))))
 }
 
 func (q *Question) formula() (*diagram.Formula, []simplify.Role) {
