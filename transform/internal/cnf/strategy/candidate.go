@@ -75,7 +75,7 @@ func (l *ladder) plan(c candidate, effort int) *candidate {
 	l.Report("planning", 0, 0, 0)
 	goal := decompose.Goal{Effort: effort, Counting: true}
 	if effort > 1 && c.Requests < feasible { // a count does not depend on the plan, so the plan may on the memory
-		goal.Wide = column.Memo(l.Job, func() int { return 4 * int(min(1, l.Spare()/(16*topdown.SurveyBytes))) })
+		goal.Wide = column.Memo(l.Job, func() int { return 4 * int(min(1, l.Spare()/(6*topdown.SurveyBytes))) })
 	}
 	c.Plan = decompose.For(l.Job, &c.Core, goal)
 	return &c
