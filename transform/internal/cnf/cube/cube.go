@@ -17,6 +17,8 @@ const (
 	candidates = 64
 	// assigned is what setting a variable gains, where shortening a clause to two literals gains 1.
 	assigned = 2
+	// least keeps a product from vanishing with one factor.
+	least = 1e-15
 )
 
 // A leaf is a cube, with how much it has constrained the formula: infinitely, if it cannot be split.
@@ -58,16 +60,17 @@ func (p *propagator) split(cube []diagram.Lit, variables []int) (halves []leaf) 
 	for _, l := range cube {
 		p.assume(l)
 	}
-	busy := make([]float64, len(p.value)/2)
+	weights := make([]float64, len(p.value))
 	for clause := range p.clauses.All() {
 		if open := p.open(clause); open > 0 {
 			for _, l := range clause {
-				busy[l>>1] += weight(open)
+				weights[l] += weight(open)
 			}
 		}
 	}
-	variables = slices.DeleteFunc(slices.Clone(variables), func(v int) bool { return busy[v] == 0 || p.value[2*v] != 0 })
-	slices.SortStableFunc(variables, func(a, b int) int { return cmp.Compare(busy[b], busy[a]) })
+	busy := func(v int) float64 { return (weights[2*v] + least) * (weights[2*v+1] + least) }
+	variables = slices.DeleteFunc(slices.Clone(variables), func(v int) bool { return weights[2*v]+weights[2*v+1] == 0 || p.value[2*v] != 0 })
+	slices.SortStableFunc(variables, func(a, b int) int { return cmp.Compare(busy(b), busy(a)) })
 	halves = []leaf{{cube, math.Inf(1)}}
 	before, best := p.gain(0), 0.0
 	for _, v := range variables[:min(len(variables), candidates)] {
@@ -75,8 +78,10 @@ func (p *propagator) split(cube []diagram.Lit, variables []int) (halves []leaf) 
 		merit, from := 1.0, len(p.trail)
 		for _, l := range []diagram.Lit{-diagram.Lit(v), diagram.Lit(v)} {
 			if p.assume(l) {
+				// Only the consequences count for the merit. So a value that has next to none at least shortens the
+				// shortest clause, and a run of such values ends with that clause.
 				gain := p.gain(from)
-				tried, merit = append(tried, leaf{append(slices.Clip(cube), l), before + gain}), merit*gain
+				tried, merit = append(tried, leaf{append(slices.Clip(cube), l), before + gain}), merit*(gain-assigned+least)
 			}
 			p.undo(from)
 		}
