@@ -21,7 +21,7 @@ func init() {
 }
 
 // clusterFormulas are those of hard.tsv that the suite counts, unless --only picks others.
-var clusterFormulas = []string{"mc2022_track1_091", "mc2022_track2_125"}
+var clusterFormulas = []string{"mc2022_track2_125", "mc2022_track3_085"}
 
 var clusterStrata = strata{threads: 1}
 
@@ -39,13 +39,15 @@ type splitJob struct {
 func clusterSuite(ctx context.Context, b *bench) error {
 	b.describe("A simulation. The plan, each part and the join run here in turn, on one thread and without Slurm. A makespan is the plan, "+
 		"the parts dealt in order to the first free machine, and the join.",
-		results.Target{Metric: results.Wall, Of: "1 machine", To: "16 machines", AtLeast: 8})
+		results.Target{Metric: results.Wall, Of: "1 machine", To: "4 machines"},
+		results.Target{Metric: results.Wall, Of: "1 machine", To: "16 machines", AtLeast: 8},
+		results.Target{Metric: results.Wall, Of: "1 machine", To: "64 machines"})
 	queens := workload.Queens(b.sizes.queens[len(b.sizes.queens)-1] + 1)
 	jobs := []*splitJob{
 		{input: generated(queens), command: "count", parts: 64},
 		{input: generated(queens), command: "compile", parts: 16},
-		{input: grid(b.sizes.grids[0]), command: "count", parts: 16},
-		{input: grid(b.sizes.grids[0]), command: "compile", parts: 16},
+		{input: grid(b.sizes.grids[0] - 2), command: "count", parts: 16},
+		{input: grid(b.sizes.grids[0] - 2), command: "compile", parts: 16},
 	}
 	cases, err := b.hardCases()
 	for _, c := range cases {
@@ -81,17 +83,19 @@ func (j *splitJob) on(machines int) program {
 				return err
 			}
 		}
-		busy := make([]time.Duration, machines)
-		var total time.Duration
-		for _, task := range j.tasks {
-			busy[slices.Index(busy, slices.Min(busy))] += task
-			total += task
-		}
-		t.sample.Values[results.Wall] = (j.plan + slices.Max(busy) + j.join).Seconds()
+		t.sample.Values[results.Wall] = j.makespan(machines).Seconds()
 		t.sample.Note = fmt.Sprintf("plan %.2f s, parts %.2f s, the longest %.2f s, join %.2f s",
-			j.plan.Seconds(), total.Seconds(), slices.Max(append(j.tasks, 0)).Seconds(), j.join.Seconds())
+			j.plan.Seconds(), (j.makespan(1) - j.plan - j.join).Seconds(), slices.Max(append(j.tasks, 0)).Seconds(), j.join.Seconds())
 		return nil
 	})
+}
+
+func (j *splitJob) makespan(machines int) time.Duration {
+	busy := make([]time.Duration, machines)
+	for _, task := range j.tasks {
+		busy[slices.Index(busy, slices.Min(busy))] += task
+	}
+	return j.plan + slices.Max(busy) + j.join
 }
 
 // split times the stages. With no sbatch to be found, the command stops after planning, and submits nothing.

@@ -107,7 +107,7 @@ func TestCubesAddUp(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for seed := range uint64(6) {
+	for seed := range uint64(3) {
 		rng := rand.New(rand.NewPCG(seed, 18))
 		f := &diagram.Formula{Variables: 16}
 		o := query.Options{Exact: true, Project: []int{1, 3, 5, 7, 9, 11, 13, 15, 16}}

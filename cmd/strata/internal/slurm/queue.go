@@ -115,7 +115,7 @@ func (r *Run) markDone(parts []Part) (done int) {
 	return done
 }
 
-// Wait returns once no part lives. It tells of each change in their number, and of each that fails.
+// Wait returns once no part lives. Meanwhile it tells how many are done, and warns of each that fails.
 func (r *Run) Wait(ctx context.Context, progress func(done int), warn func(string)) error {
 	const (
 		longestPause = 30 * time.Second // between two questions to the controller

@@ -2,6 +2,7 @@ package slurm
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -45,7 +46,7 @@ func (r *Run) Submit(ctx context.Context, q Request) (submitted int, err error) 
 	if r.markDone(make([]Part, r.Parts)) == r.Parts {
 		return 0, nil
 	} else if _, err := exec.LookPath("sbatch"); err != nil {
-		return 0, fmt.Errorf("sbatch is not on the PATH; run this on a machine that can submit to Slurm")
+		return 0, errors.New("sbatch is not on the PATH; run this on a machine that can submit to Slurm")
 	}
 	parts, err := r.Status(ctx)
 	if err != nil {
