@@ -107,8 +107,9 @@ func (p *propagator) enter(s state, cube []lit) bool {
 	return !p.refuted
 }
 
-// flood takes the component of an open variable out of a state, and returns its number of variables.
-func (p *propagator) flood(s state, from lit) int {
+// flood takes the component of an open variable out of a state, and returns its number of variables. It stops
+// when it has reached enough of them, and may then leave clauses behind.
+func (p *propagator) flood(s state, from lit, enough int) int {
 	queue, work := p.queue[:0], 0
 	reach := func(word int32, set uint64) {
 		set &= s.open(word)
@@ -117,7 +118,7 @@ func (p *propagator) flood(s state, from lit) int {
 		}
 	}
 	reach(int32(from>>6), 1<<(from&63))
-	for i := 0; i < len(queue); i++ {
+	for i := 0; i < len(queue) && len(queue) < enough; i++ {
 		adjacent := p.adjacent[queue[i]]
 		work += len(adjacent)/2 + 1
 		for _, at := range adjacent {

@@ -146,7 +146,7 @@ func (w *walker) split(s state, open int) number.Number {
 		for f.unreached.open(word) != 0 && !f.total.IsZero() {
 			l, before, part := literalAt(word, f.unreached.open(word)), w.work, f.child
 			copy(part, f.unreached)
-			size := w.flood(f.unreached, l)
+			size := w.flood(f.unreached, l, rest)
 			if gain.Spend(w.work - before); size == 1 {
 				f.own.add(l, l^negation)
 				f.total, rest = w.calculator.Product(f.total, f.total, w.free[l]), rest-1
