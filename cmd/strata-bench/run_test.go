@@ -81,10 +81,12 @@ func TestEverySuiteRunsAndNothingTwice(t *testing.T) {
 	peers := []tool{adiarCNFTool, adiarQueensTool, adiarApplyTool, cuddCNFTool, sddTool, miniC2DTool, d4Tool, abcTool, gpmcTool}
 	var names []string
 	for _, s := range suites {
-		names = append(names, s.name)
+		if s.name != "cluster" { // which needs the real strata, and has a test of its own
+			names = append(names, s.name)
+		}
 	}
 	r, out, err := runFakes(t, "none", peers, "--plot", plot, "--hard-jobs", "2", "--suite", strings.Join(names, ","))
-	if err != nil || !r.Complete || len(r.Absent) > 0 || len(r.Suites) != len(suites) {
+	if err != nil || !r.Complete || len(r.Absent) > 0 || len(r.Suites) != len(names) {
 		t.Fatalf("%v\n%s", err, out)
 	}
 	seen := map[[2]string]bool{}
