@@ -38,7 +38,7 @@ func (saved savedRecipe) release() string {
 	case regexp.MustCompile(`^[0-9a-f]{2,10}$`).MatchString(saved.Build): // the size of its executable
 		return "the first release of Strata"
 	}
-	return "the build of Strata with the ID " + cmp.Or(saved.Build, "(lost)")
+	return fmt.Sprintf("the build %.12s of Strata", cmp.Or(saved.Build, "(unknown)")) // as `go tool buildid` begins
 }
 
 // waysOut says what can be done with a checkpoint that this program cannot go on from.
