@@ -243,14 +243,17 @@ func TestSlurm(t *testing.T) {
 			s.until("the task is requeued", func() bool { return s.run("squeue", "-h", "-o%T", "-j", large.Task) == "PENDING" })
 			s.run("scontrol", "update", "job", large.Task, "StartTime=now+2") // within the same second, its credential would be refused
 		}
+		// A frozen task cannot finish, however long Slurm takes, and is woken when Slurm ends it.
+		freeze := func() { s.run("scancel", "--batch", "--signal=STOP", large.Task) }
 		working(1)
 		s.run("scancel", "--batch", "--signal=TERM", large.Task) // the warning of its time limit
 		restart()
 		working(2)
+		freeze()
 		s.run("scontrol", "requeue", large.Task) // as on preemption
 		restart()
 		working(3)
-		s.run("scontrol", "suspend", large.Task)
+		freeze()
 		s.until("the other is done", func() bool { return s.parts()[1].State == "done" })
 
 		// A command that is interrupted leaves the tasks be, and the next one finds them.
@@ -266,7 +269,6 @@ func TestSlurm(t *testing.T) {
 			s.Fatal("strata does not start")
 		}
 		s.until("it waits", func() bool { return strings.Contains(said(), "submitted") })
-		s.run("scontrol", "resume", large.Task)
 		s.run("scancel", large.Task)
 		if _ = waiting.Wait(); waiting.ProcessState.ExitCode() != exitStopped {
 			s.Fatal(said())

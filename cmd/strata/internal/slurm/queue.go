@@ -54,7 +54,7 @@ func (r *Run) jobName() string {
 
 // A Part is how far one is.
 type Part struct {
-	// State is "done", that of its task in lower case, or "stopped" if Slurm knows none.
+	// State is "done", that of its task in lower case, or "absent" if Slurm knows none.
 	State string
 	// Task is Slurm's ID, like 17_3, or empty.
 	Task  string
@@ -63,18 +63,18 @@ type Part struct {
 
 // The states that are not Slurm's.
 const (
-	Done    = "done"
-	stopped = "stopped"
+	Done   = "done"
+	absent = "absent"
 )
 
 // Live reports whether Slurm is going to work on the part, or does.
 func (p Part) Live() bool {
-	return !slices.Contains([]string{Done, stopped, "boot_fail", "cancelled", "completed", "deadline", "failed", "node_fail", "out_of_memory", "preempted", "revoked", "timeout"}, p.State)
+	return !slices.Contains([]string{Done, absent, "boot_fail", "cancelled", "completed", "deadline", "failed", "node_fail", "out_of_memory", "preempted", "revoked", "timeout"}, p.State)
 }
 
 // Status asks Slurm about the parts, unless all are done. They are valid even beside an error.
 func (r *Run) Status(ctx context.Context) (parts []Part, err error) {
-	parts = slices.Repeat([]Part{{State: stopped}}, r.Parts)
+	parts = slices.Repeat([]Part{{State: absent}}, r.Parts)
 	if r.markDone(parts) == r.Parts {
 		return parts, nil
 	}
