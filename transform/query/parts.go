@@ -46,10 +46,10 @@ var (
 	partOp = resumable.Define("count-part", func(w *storage.Work, p *partParams) *graph.Graph {
 		var split strategy.Split
 		w.Fail(msgpack.Unmarshal(p.Plan, &split))
-		if p.Part < 0 || p.Part >= split.Len() {
-			w.Failf("there is no part %d among %d", p.Part, split.Len())
+		if p.Part < 0 || p.Part >= split.Parts {
+			w.Failf("there is no part %d among %d", p.Part, split.Parts)
 		}
-		record(w, split.Answer(w.Job, p.Part), !split.Question.Rounded)
+		record(w, split.Answer(w.Job, p.Part), !split.Weights.Rounded)
 		return nil
 	})
 )
@@ -70,7 +70,7 @@ func SplitFormula(ctx context.Context, s *storage.Store, f *diagram.Formula, o O
 	if err := msgpack.Unmarshal(plan, &split); err != nil {
 		return nil, err
 	}
-	return &Parts{split.Len(), split.Ranges.Speedup(0), plan}, nil
+	return &Parts{split.Parts, split.Ranges.Speedup(0), plan}, nil
 }
 
 // Count returns what part i, from 0, adds to the answer, as a resumable job in any store.

@@ -11,8 +11,14 @@ import (
 	"github.com/strata-dd/strata/transform/internal/cnf/recall"
 )
 
-// ForecastBytes is the cache of a forecast.
-const ForecastBytes = 4 << 20
+// ScoutBytes is the cache of [Forecast] and of [Cubes].
+const ScoutBytes = 4 << 20
+
+// newScout returns a walker that has no weights.
+func newScout(cnf *diagram.Formula, hidden []bool, patience int64) *walker {
+	plain := &number.Weights{Pairs: make([]*[2]number.Number, cnf.Variables+1), Hidden: hidden}
+	return newWalker(newFormula(cnf, plain), recall.NewCache(ScoutBytes), patience)
+}
 
 // Forecast estimates the ticks that counting takes on one thread, or returns infinity if that estimate would
 // take more than so many. It is mostly within a factor of three.
@@ -21,16 +27,16 @@ const ForecastBytes = 4 << 20
 // one gets a short turn, and stands for them all.
 func Forecast(ctx context.Context, cnf *diagram.Formula, hidden []bool, ticks int64) float64 {
 	const turn, passes = 1 << 17, 3
-	f := newFormula(cnf, &number.Weights{Pairs: make([]*[2]number.Number, cnf.Variables+1), Hidden: hidden})
-	w, rng, s := newWalker(f, recall.NewCache(ForecastBytes), ticks/8), rand.New(rand.NewPCG(1, 2)), slices.Clone(f.root)
+	w, rng := newScout(cnf, hidden, ticks/8), rand.New(rand.NewPCG(1, 2))
+	s := slices.Clone(w.root)
 	type stratum struct {
 		cube  []lit
 		cubes float64
 	}
 	total := 0.0
 	for pass := range passes {
-		strata, estimate := make([]stratum, len(f.outer)/2+2), 0.0
-		strata[len(strata)-1] = stratum{f.units, 1}
+		strata, estimate := make([]stratum, len(w.outer)/2+2), 0.0
+		strata[len(strata)-1] = stratum{w.units, 1}
 		for i := len(strata) - 1; i >= 0; i-- {
 			if strata[i].cubes == 0 {
 				continue

@@ -15,6 +15,7 @@ import (
 type formula struct {
 	*number.Weights
 	literalWords int32
+	inner        []lit        // by variable of the CNF: its positive literal
 	clauses      [][]block    // the long ones
 	codes        []recall.Key // by word: a random number
 	root         state        // has only the places that stand for nothing
@@ -38,13 +39,13 @@ type formula struct {
 // newFormula takes in a CNF in which no clause has a variable twice.
 func newFormula(cnf *diagram.Formula, w *number.Weights) *formula {
 	f := &formula{Weights: w}
-	inner := f.number(cnf)
+	f.number(cnf)
 	follows, occurs := make([][]lit, len(f.outer)), make([][]lit, len(f.outer))
 	dense := make(state, f.literalWords)
 	for outer := range cnf.Clauses() {
 		var clause []lit
 		for _, l := range outer {
-			clause = append(clause, inner[l.Var()]|lit(l>>31)&negation)
+			clause = append(clause, f.literal(l))
 		}
 		if f.refuted = f.refuted || len(clause) == 0; len(clause) <= 2 {
 			for i, l := range clause {
@@ -80,9 +81,9 @@ func newFormula(cnf *diagram.Formula, w *number.Weights) *formula {
 	return f
 }
 
-// number gives places to the variables that occur, and returns their positive literals.
-func (f *formula) number(cnf *diagram.Formula) (inner []lit) {
-	inner = make([]lit, cnf.Variables+1)
+// number gives places to the variables that occur.
+func (f *formula) number(cnf *diagram.Formula) {
+	inner := make([]lit, cnf.Variables+1)
 	for _, l := range cnf.Literals {
 		inner[l.Var()] = 1
 	}
@@ -97,9 +98,10 @@ func (f *formula) number(cnf *diagram.Formula) (inner []lit) {
 		inner[v], f.outer[l], f.outer[l^negation], f.free[l] = l, diagram.Lit(v), diagram.Lit(-v), f.Both(&calculator, v)
 		n++
 	}
-	f.literalWords = int32(len(f.outer) / 64)
-	return inner
+	f.inner, f.literalWords = inner, int32(len(f.outer)/64)
 }
+
+func (f *formula) literal(l diagram.Lit) lit { return f.inner[l.Var()] | lit(l>>31)&negation }
 
 // link appends the lists for a literal, given what follows from each by one binary clause, and its long clauses.
 func (f *formula) link(l lit, follows, occurs [][]lit, dense state) {

@@ -13,13 +13,6 @@ import (
 	"github.com/strata-dd/strata/transform/internal/cnf/symmetry"
 )
 
-// A problem is a CNF with what a count needs to know of its variables.
-type problem struct {
-	*diagram.Formula
-	roles   []simplify.Role
-	weights *number.Weights
-}
-
 // restate returns a small problem over finite domains in the form that is best for counting, and the factor for its
 // count. It must come before simplification, which blurs what it looks for.
 func restate(j *column.Job, p problem) (problem, number.Number) {

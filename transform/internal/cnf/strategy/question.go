@@ -72,11 +72,29 @@ func Variables(listed []int, variables int, purpose string) (sorted []int32, err
 func (q *Question) Answer(j *column.Job) *big.Rat {
 	defer j.Scope()()
 	defer j.Reserve(int64(12*len(q.Literals)+32*q.Variables+160*len(q.Weights)), "the formula")()
+	p, scale := q.problem(j)
+	return p.value(count(j, p.Formula, p.roles, p.weights), scale)
+}
+
+// problem returns what is to be counted, and the factor for that count.
+func (q *Question) problem(j *column.Job) (problem, *big.Rat) {
 	f, roles := q.formula()
 	weights, scale := q.weigh(f, roles)
-	calculator := weights.Calculator()
 	p, shares := restate(j, problem{f, roles, weights})
-	return scale.Mul(scale, calculator.Rat(calculator.Product(nil, shares, count(j, p.Formula, p.roles, p.weights))))
+	return p, p.value(shares, scale)
+}
+
+// A problem is a CNF with what a count needs to know of its variables.
+type problem struct {
+	*diagram.Formula
+	roles   []simplify.Role
+	weights *number.Weights
+}
+
+// value returns a count times a factor.
+func (p problem) value(count number.Number, factor *big.Rat) *big.Rat {
+	calculator := p.weights.Calculator()
+	return new(big.Rat).Mul(factor, calculator.Rat(count))
 }
 
 func (q *Question) formula() (*diagram.Formula, []simplify.Role) {

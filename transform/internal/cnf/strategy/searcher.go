@@ -3,6 +3,7 @@ package strategy
 import (
 	"math"
 
+	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/cnf/lookahead"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
@@ -25,8 +26,9 @@ type team interface {
 type searcher struct {
 	*column.Job
 	*candidate
-	looking bool           // it looks ahead, and does not learn
-	nodes   *column.Column // for the weights' trace, if they have one
+	looking bool            // it looks ahead, and does not learn
+	cubes   [][]diagram.Lit // if set, it looks only at those
+	nodes   *column.Column  // for the weights' trace, if they have one
 	limit   int64
 	state   []uint64 // 1 and the count, or 0 and the progress
 
@@ -79,7 +81,10 @@ func (s *searcher) open() {
 	cache := max(0, s.Spare()-solvers-each) / 4 * 3 // planning takes about as much as a thread
 	rest := s.Reserve(solvers+cache, "the search")
 	if s.release = func() { formula(); rest() }; s.looking {
-		s.team = lookahead.New(&s.Core, s.weights, int(threads), cache)
+		team := lookahead.New(&s.Core, s.weights, int(threads), min(cache, threads<<28)) // more finds no more
+		if s.team = team; s.cubes != nil {
+			team.Take(s.cubes)
+		}
 	} else {
 		s.team = search.New(&s.Core, s.weights, s.Depth, s.Width, int(threads), cache)
 	}
@@ -103,7 +108,7 @@ func forecastLooking(j *column.Job, c *candidate, ticks float64) float64 {
 		return math.Inf(1)
 	}
 	return column.Memo(j, func() float64 {
-		need := lookahead.Bytes(&c.Core) + lookahead.ForecastBytes
+		need := lookahead.Bytes(&c.Core) + lookahead.ScoutBytes
 		if need > j.Spare()/2 {
 			return math.Inf(1)
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/cnf/cube"
+	"github.com/strata-dd/strata/transform/internal/cnf/lookahead"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
 	"github.com/strata-dd/strata/transform/internal/cnf/simplify"
 	"github.com/strata-dd/strata/transform/internal/cnf/topdown"
@@ -15,22 +16,36 @@ import (
 
 // A Split is a question in parts, whose answers add up to its answer. The formula is simplified once, for all.
 type Split struct {
-	Question  Question // without literals
 	Remainder *simplify.Remainder
+	Weights   *number.Weights
+	Scale     *big.Rat
+	// Parts is their number, which is 0 if propagation has refuted them all.
+	Parts int
 	// Where the batch engine is forecast to do well, the parts are ranges on its vtree. A search would not
-	// follow those, so otherwise they are cubes, and each chooses its own method.
+	// follow those, so otherwise they are cubes, dealt out in turn.
 	Vtree  resumable.Ints[int32]
 	Ranges topdown.Division
 	Cubes  [][]diagram.Lit
+	// Looking says that a part is many cubes, for the search that looks ahead. Otherwise it is one, which chooses its own method.
+	Looking bool
 }
 
 // Split returns at most n parts.
 func (q *Question) Split(j *column.Job, n int) *Split {
+	const cubesEach = 64
 	defer j.Reserve(int64(12*len(q.Literals)+32*q.Variables+160*len(q.Weights)), "the formula")()
-	f, roles := q.formula()
-	q.weigh(f, roles)
+	p, scale := q.problem(j)
 	j.Report("simplifying", 0, 0, 0)
-	l := newLadder(j, simplify.Reduce(j, f, roles, simplify.Tightened), nil)
+	l := newLadder(j, simplify.Reduce(j, p.Formula, p.roles, simplify.Tightened), nil)
+	s := &Split{Remainder: l.last, Weights: p.weights, Scale: scale}
+	if c := s.candidate(); l.best.Width > dense && forecastLooking(j, c, firstTurn/8) < hopeless {
+		s.Cubes = column.Memo(j, func() [][]diagram.Lit {
+			defer j.Reserve(lookahead.Bytes(&c.Core)+lookahead.ScoutBytes, "splitting the formula")()
+			return lookahead.Cubes(&c.Core, c.weights.Hidden, min(cubesEach*n, max(n, 1<<14)))
+		})
+		s.Parts, s.Looking = min(n, len(s.Cubes)), true
+		return s
+	}
 	// No machine shares this work, so it is weighed against one part.
 	worth := func(ticks float64) bool { return l.best.Requests*countTicks > patience*ticks*float64(n) }
 	batch := func() bool {
@@ -45,12 +60,13 @@ func (q *Question) Split(j *column.Job, n int) *Split {
 		}
 	}
 	c := l.best
-	s := &Split{Question: *q, Remainder: c.Remainder}
-	if s.Question.Literals = nil; batch() {
+	if s.Remainder = c.Remainder; batch() {
 		s.Vtree, s.Ranges = c.Vtree.Postfix(), topdown.Divide(j, &c.Core, c.Vtree, nil, n)
+		s.Parts = len(s.Ranges.Bounds) + 1
 	} else {
 		shown := slices.Concat(withRole(&c.Core, c.Roles, simplify.Kept), withRole(&c.Core, c.Roles, simplify.Counted))
 		s.Cubes = cube.Split(j, &c.Core, shown, n)
+		s.Parts = len(s.Cubes)
 	}
 	return s
 }
@@ -61,35 +77,40 @@ func roomFor(j *column.Job, f *diagram.Formula) bool {
 	return column.Memo(j, func() bool { return need <= max(j.Spare(), 1<<20) })
 }
 
-// Len returns the number of parts, which is 0 if propagation has refuted them all.
-func (s *Split) Len() int {
-	if len(s.Vtree) > 0 {
-		return len(s.Ranges.Bounds) + 1
-	}
-	return len(s.Cubes)
+func (s *Split) candidate() *candidate {
+	c := &candidate{Remainder: s.Remainder}
+	c.weights, c.factor = weigh(s.Remainder, s.Weights)
+	return c
 }
 
 // Answer counts part i.
 func (s *Split) Answer(j *column.Job, i int) *big.Rat {
 	defer j.Scope()()
-	r := *s.Remainder
-	defer j.Reserve(int64(12*len(r.Core.Literals)+32*r.Core.Variables+160*len(s.Question.Weights)), "the formula")()
-	weights, scale := s.Question.weigh(s.Question.formula())
-	calculator := weights.Calculator()
+	r, c := *s.Remainder, s.candidate()
+	defer j.Reserve(int64(12*len(r.Core.Literals)+32*r.Core.Variables+160*len(s.Weights.Pairs)), "the formula")()
+	var cubes [][]diagram.Lit
+	for ; i < len(s.Cubes); i += s.Parts {
+		cubes = append(cubes, s.Cubes[i])
+	}
 	var total number.Number
-	if len(s.Vtree) > 0 {
+	if s.Looking {
+		looker := &searcher{Job: j, candidate: c, looking: true, cubes: cubes}
+		total = looker.run(1 << 60)
+		looker.close()
+	} else if len(s.Vtree) > 0 {
 		vtree, err := diagram.NewVtree(s.Vtree)
 		j.Fail(err)
-		r.Core = *s.Ranges.Range(&r.Core, i)
-		w, factor := weigh(&r, weights)
-		if total = topdown.Count(j, &r.Core, vtree, w, int(16*s.Ranges.Whole)); total != nil {
-			total = calculator.Product(nil, total, factor)
+		r.Core, cubes = *s.Ranges.Range(&r.Core, i), [][]diagram.Lit{nil}
+		c.weights, c.factor = weigh(&r, s.Weights)
+		total = c.scale(topdown.Count(j, &r.Core, vtree, c.weights, int(16*s.Ranges.Whole)))
+	}
+	if total == nil { // no method was chosen, or it has given up
+		calculator := s.Weights.Calculator()
+		total = number.Zero
+		for _, cube := range cubes {
+			r.Units = slices.Concat(s.Remainder.Units, cube)
+			total = calculator.Sum(nil, total, count(j, r.Formula(), r.Roles, s.Weights))
 		}
-	} else {
-		r.Units = slices.Concat(r.Units, s.Cubes[i])
 	}
-	if total == nil {
-		total = count(j, r.Formula(), r.Roles, weights)
-	}
-	return scale.Mul(scale, calculator.Rat(total))
+	return problem{weights: s.Weights}.value(total, s.Scale)
 }

@@ -180,6 +180,39 @@ func TestTheSearchesAgreeOnRandomFormulas(t *testing.T) {
 	}
 }
 
+func TestPartsThatLookAheadAddUp(t *testing.T) {
+	rng, looking := oracle.Rand(7), 0
+	for i := range 6 {
+		f := &diagram.Formula{Variables: 120}
+		for range 470 {
+			for _, v := range rng.Perm(f.Variables)[:3] {
+				f.Literals = append(f.Literals, diagram.Lit((v+1)*(2*rng.IntN(2)-1)))
+			}
+			f.Add()
+		}
+		var project []int
+		if i%2 == 0 {
+			project = oracle.RandomSubset(rng, f.Variables)
+		}
+		weights := &diagram.Weights{Literals: map[diagram.Lit]*big.Rat{3: big.NewRat(2, 7), -9: big.NewRat(-5, 3)}}
+		oracle.Run(t, 1<<28, func(j *column.Job) {
+			q := oracle.Must(Ask(f, nil, project, weights, false))
+			split, sum := q.Split(j, 3), new(big.Rat)
+			for part := range split.Parts {
+				sum.Add(sum, split.Answer(j, part))
+			}
+			if want := q.Answer(j); sum.Cmp(want) != 0 {
+				t.Errorf("%d parts add up to %v, and not %v", split.Parts, sum, want)
+			} else if split.Looking && len(split.Cubes) > split.Parts {
+				looking++
+			}
+		})
+	}
+	if looking < 3 {
+		t.Errorf("only %d formulas were split by looking ahead", looking)
+	}
+}
+
 func TestLookingAheadForecastsAndCountsQueens(t *testing.T) {
 	const n = 11
 	f := &diagram.Formula{Variables: n * n}

@@ -145,7 +145,7 @@ func (s *finder) refine(colours []uint64, classes *int) bool {
 		}
 	}
 	for l := range colours {
-		seen[l] = splitmix.At(seen[l] + colours[l], 0)
+		seen[l] = splitmix.At(seen[l]+colours[l], 0)
 	}
 	for l := range colours {
 		colours[l] = seen[l] + 3*seen[l^1]
