@@ -117,7 +117,7 @@ func (c *chooser) choose(s state, shown bool, ticks int64) lit {
 	}
 	best := candidate{changed, -1}
 	for _, next := range c.candidates {
-		if next.merit > best.merit && s.isOpen(next.lit) && !(shown && c.hidden.has(next.lit)) {
+		if next.merit > best.merit && s.isOpen(next.lit) && (!shown || !c.hidden.has(next.lit)) {
 			best = next
 		}
 	}

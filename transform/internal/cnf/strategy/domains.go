@@ -57,15 +57,17 @@ func (p problem) numerals() (groups [][]int32) {
 	}
 	occurs, variables, covered := clauses.Transpose(p.Variables+1), ragged.Identity(p.Variables+1), 0
 	slices.SortStableFunc(variables, func(a, b int32) int { return slices.Compare(occurs.At(a), occurs.At(b)) })
-	for n := 0; len(variables) > 0; variables = variables[n:] {
-		own := occurs.At(variables[0])
-		for n = 1; n < len(variables) && slices.Equal(occurs.At(variables[n]), own); n++ {
+	for len(variables) > 0 {
+		own, n := occurs.At(variables[0]), 1
+		for n < len(variables) && slices.Equal(occurs.At(variables[n]), own) {
+			n++
 		}
 		hidden := p.roles[variables[0]] == simplify.Hidden
 		if n > 1 && n <= mostBits && len(own) >= 1<<n && len(slices.Compact(slices.Clone(own))) == len(own) &&
 			!slices.ContainsFunc(variables[:n], func(v int32) bool { return p.roles[v] == simplify.Hidden != hidden }) {
 			groups, covered = append(groups, variables[:n]), covered+n*len(own)
 		}
+		variables = variables[n:]
 	}
 	if 2*covered <= len(clauses.Items) {
 		return nil
