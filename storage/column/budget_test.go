@@ -5,6 +5,14 @@ import (
 	"testing"
 )
 
+// lookUp follows so many references from one row, in passes that have room only if each gives its memory back.
+func lookUp(j *Job, refs int) {
+	via, row := j.Of(Row{7}), j.Of(make(Row, refs))
+	for range 8 {
+		j.Free(j.Gather(via, row))
+	}
+}
+
 func TestWhatIsResidentKeepsTheBudget(t *testing.T) {
 	const memory = 48 << 20
 	for name, c := range map[string]struct {
@@ -18,6 +26,8 @@ func TestWhatIsResidentKeepsTheBudget(t *testing.T) {
 			}
 		}, true},
 		"a reservation of everything": {func(j *Job) { j.Reserve(memory, "it") }, false},
+		"a wide row":                  {func(j *Job) { lookUp(j, memory/400) }, true},
+		"a row too wide":              {func(j *Job) { lookUp(j, memory/80) }, false},
 		"columns without end": {func(j *Job) {
 			for range memory / columnOverhead * 2 {
 				j.Map(Pass{})

@@ -140,7 +140,7 @@ func (e *execution) hire(threads, rows int) {
 		if n := len(e.workers); n > 0 {
 			workers[i], e.workers = e.workers[n-1], e.workers[:n-1]
 		} else {
-			workers[i] = newWorker()
+			workers[i] = newWorker(e.Job)
 		}
 		if workers[i].number = i; e.Via != nil {
 			quota := e.cache.quota()
@@ -163,7 +163,7 @@ func (e *execution) dismiss() {
 	}
 	for _, w := range e.crew {
 		w.via.Close()
-		if w.via.index = (index{}); len(w.found) <= 2*wideRow {
+		if w.via.index = (index{}); !w.narrow() {
 			e.workers = append(e.workers, w)
 		}
 	}

@@ -26,8 +26,7 @@ func (t *Task) Found() []Row {
 		refs = t.refs()
 	}
 	if len(refs) > len(w.found) || len(refs) > len(w.known) {
-		room := len(refs) + min(len(refs), wideRow)
-		w.found, w.known = make([]Row, room), make([]uint64, room)
+		w.widen(len(refs))
 	}
 	for i := w.atHand(refs, 0); i < len(refs); i = w.atHand(refs, i+1) {
 		if row := int(refs[i] & RowMask); row >= w.via.end { // a serial pass reads what it has just written
@@ -37,6 +36,25 @@ func (t *Task) Found() []Row {
 		}
 	}
 	return w.found[:len(refs)]
+}
+
+// widen makes room for the rows that so many references name. Very many are charged to the budget until the pass ends.
+func (w *worker) widen(refs int) {
+	const bytesEach = 80 // with a copy of a short row, and what a kernel makes of it
+	room := refs + min(refs, wideRow)
+	if w.narrow(); room > 2*wideRow {
+		w.release = w.job.Reserve(bytesEach*int64(room), "a node with very many children")
+	}
+	w.found, w.known = make([]Row, room), make([]uint64, room)
+}
+
+// narrow gives that back, and reports whether there was any.
+func (w *worker) narrow() (wide bool) {
+	if wide = w.release != nil; wide {
+		w.release()
+		w.release, w.found, w.known = nil, nil, nil
+	}
+	return wide
 }
 
 // atHand finds references from i on, up to the first whose block is not in its likely slot. It calls
@@ -65,8 +83,12 @@ func (w *worker) atHand(refs []uint64, i int) int {
 func (t *Task) fetched() []Row {
 	w, n := t.worker, 0
 	for rest := t.Row(len(t.in) - 1); len(rest) > 0; n++ {
-		if n == len(w.found) {
-			w.found = append(w.found, make([]Row, n)...)
+		if n == len(w.found) { // count them all, and begin again
+			for ; len(rest) > 0; n++ {
+				rest = rest[1+rest[0]:]
+			}
+			w.widen(n)
+			return t.fetched()
 		}
 		end := 1 + int(rest[0])
 		w.found[n], rest = rest[1:end], rest[end:]

@@ -77,6 +77,9 @@ func (r *Reader) fetch(i, row int) Row {
 	f := cache.pin(r.blocks.Items[i], r.column.source, i)
 	found := f.Row(row - r.firsts.Items[i])
 	if r.bytes > r.quota {
+		if cap(r.copies)-len(r.copies) < len(found) { // growing would copy, and the rows handed out keep the old array
+			r.copies = make([]uint64, 0, max(len(found), 1<<13))
+		}
 		start := len(r.copies)
 		r.copies = append(r.copies, found...)
 		cache.unpin(f)

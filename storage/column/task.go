@@ -37,22 +37,24 @@ type input struct {
 
 // worker is what one thread keeps from task to task.
 type worker struct {
-	number int
-	via    Reader
-	found  []Row
-	refs   []uint64
-	buffer []uint64
-	known  []uint64
-	run    [][2]uint64
-	firsts []uint64
-	tally  []int32           // by part; all zero between tasks
-	listed spill.Array[bool] // by block; all false between tasks
-	counts []uint32
-	_      cacheLine
+	job     *Job
+	number  int
+	release func() // what it has reserved for a wide row, or nil
+	via     Reader
+	found   []Row
+	refs    []uint64
+	buffer  []uint64
+	known   []uint64
+	run     [][2]uint64
+	firsts  []uint64
+	tally   []int32           // by part; all zero between tasks
+	listed  spill.Array[bool] // by block; all false between tasks
+	counts  []uint32
+	_       cacheLine
 }
 
-func newWorker() *worker { // with buffers of whole cache lines
-	return &worker{found: make([]Row, 16), refs: make([]uint64, 32), buffer: make([]uint64, 32), known: make([]uint64, 32)}
+func newWorker(j *Job) *worker { // with buffers of whole cache lines
+	return &worker{job: j, found: make([]Row, 16), refs: make([]uint64, 32), buffer: make([]uint64, 32), known: make([]uint64, 32)}
 }
 
 // Next moves to the next row. It ends the task early when the output is large.

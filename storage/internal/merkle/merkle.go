@@ -8,6 +8,7 @@ package merkle
 import (
 	"encoding/binary"
 	"math/bits"
+	"slices"
 
 	"github.com/zeebo/blake3"
 
@@ -34,6 +35,7 @@ func Sum(op diagram.Op, label diagram.Lit, children []Digest) Digest {
 	var short [256]byte
 	message := binary.LittleEndian.AppendUint32(short[:0], uint32(op))
 	message = binary.LittleEndian.AppendUint32(message, uint32(label))
+	message = slices.Grow(message, 16*len(children))
 	for _, child := range children {
 		message = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(message, child[0]), child[1])
 	}

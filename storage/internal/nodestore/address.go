@@ -106,7 +106,7 @@ func (h *hasher) arrange(out *column.Rows, node column.Row, found []column.Row) 
 	if graph.Node(node).Op() == diagram.Partition {
 		step = 2
 	}
-	h.order = h.order[:0]
+	h.order, h.children = slices.Grow(h.order[:0], len(found)), slices.Grow(h.children, len(found))
 	for i := int32(0); int(i) < len(found); i += step {
 		h.order = append(h.order, i)
 	}
