@@ -135,7 +135,7 @@ func TestFaultsAreReported(t *testing.T) {
 
 func TestTimeOutIsKeptAndNotRepeated(t *testing.T) {
 	r, out, _ := runFakes(t, "hang", []tool{adiarQueensTool}, "--suite", "queens", "--limit", "200ms", "--repeats", "2")
-	if m := r.Measurements[1]; m.Outcome() != results.TimedOut || len(m.Samples) != 1 {
+	if m := r.Measurements[r.Suites[0].Rows[0][1].Measurement]; m.Outcome() != results.TimedOut || len(m.Samples) != 1 {
 		t.Errorf("got %+v", m)
 	}
 	wantAll(t, out, "| timed out |")

@@ -226,7 +226,7 @@ func TestSlurm(t *testing.T) {
 		}
 	})
 	scenario("a task is warned, requeued and cancelled", func(s *site) {
-		s.write("large.cnf", gridCNF(19))
+		s.write("large.cnf", gridCNF(20))
 		s.write("small.cnf", gridCNF(3))
 		local := []string{"strata", "compile", "large.cnf", "small.cnf", "--to", "obdd", "--order", "natural"}
 		args := append(local, "--on", "slurm", "--threads", "1")
@@ -239,20 +239,22 @@ func TestSlurm(t *testing.T) {
 				return len(recipes) > 0 && strings.Count(log(), "part 0 of") == times
 			})
 		}
-		restart := func() {
-			s.until("the task is requeued", func() bool { return s.run("squeue", "-h", "-o%T", "-j", large.Task) == "PENDING" })
-			s.run("scontrol", "update", "job", large.Task, "StartTime=now+2") // within the same second, its credential would be refused
+		// restart spares a requeued task its two minutes' wait, unless Slurm has started it already.
+		restart := func(times int) {
+			s.until("the task is requeued", func() bool {
+				return s.run("squeue", "-h", "-o%T", "-j", large.Task) == "PENDING" || strings.Count(log(), "part 0 of") == times
+			})
+			s.try("scontrol", "update", "job", large.Task, "StartTime=now+2") // within the same second, its credential would be refused
+			working(times)
 		}
 		// A frozen task cannot finish, however long Slurm takes, and is woken when Slurm ends it.
 		freeze := func() { s.run("scancel", "--batch", "--signal=STOP", large.Task) }
 		working(1)
 		s.run("scancel", "--batch", "--signal=TERM", large.Task) // the warning of its time limit
-		restart()
-		working(2)
+		restart(2)
 		freeze()
 		s.run("scontrol", "requeue", large.Task) // as on preemption
-		restart()
-		working(3)
+		restart(3)
 		freeze()
 		s.until("the other is done", func() bool { return s.parts()[1].State == "done" })
 
