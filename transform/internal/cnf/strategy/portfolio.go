@@ -10,9 +10,9 @@ import (
 	"github.com/strata-dd/strata/transform/internal/cnf/topdown"
 )
 
-// A portfolio counts one component. The batch engine is by far the fastest for each request, and its cost
-// can be forecast. Search cannot be, but wins where models are few. So search, simplification and planning
-// take turns with growing budgets, until search ends or the forecast is no longer worth improving.
+// A portfolio counts one component. The cost of the batch engine can be forecast, and so can that of the search that
+// looks ahead. That of the search that learns cannot. So it, simplification and planning take turns with growing
+// budgets, until it ends or the better forecast is no longer worth improving.
 type portfolio struct {
 	*ladder
 	tightened *candidate
@@ -107,11 +107,14 @@ func (p *portfolio) settle(next float64) number.Number {
 	if p.best.weights.Hidden != nil {
 		ticks = 2 * compileTicks
 	}
-	rival := requests * ticks
+	rival, allowed := requests*ticks, 0.0
 	if p.best.Width > dense {
-		rival *= 8
+		rival *= 3
 	}
-	if allowed := min(max(next, 1<<26), rival/8); allowed >= max(1<<24, 4*p.looked) {
+	if p.best.Width > dense && next >= 1<<23 || p.searcher != nil { // cheaper steps often make a forecast needless
+		allowed = min(max(next, 1<<26), rival/8)
+	}
+	if allowed >= max(1<<24, 4*p.looked) {
 		p.forecastLooking(allowed)
 	}
 	for p.looking < min(rival, lookingPatience*next) {

@@ -87,7 +87,7 @@ func rewrite(clauses *ragged.Lists, change func([]int32) []int32) (changed ragge
 	return changed
 }
 
-// alternatives returns a clause whose literals exclude each other, and which symmetries map to each other. Those
+// alternatives returns a long clause whose literals exclude each other, and which symmetries map to each other. Those
 // that exclude the most others come first, since they leave the most such clauses.
 func (s *finder) alternatives() []int32 {
 	binary, degree := map[[2]int32]bool{}, make([]int, len(s.kinds))
@@ -99,7 +99,7 @@ func (s *finder) alternatives() []int32 {
 		}
 	}
 	for clause := range s.clauses.All() {
-		if len(clause) > 1 && !slices.ContainsFunc(clause, func(l int32) bool {
+		if len(clause) > 2 && !slices.ContainsFunc(clause, func(l int32) bool {
 			return degree[l] < len(clause)-1 || degree[l] != degree[clause[0]] || s.kinds[l] == Hidden
 		}) {
 			candidates = append(candidates, clause)
