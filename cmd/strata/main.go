@@ -9,8 +9,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/strata-dd/strata/diagram/input"
@@ -33,7 +31,6 @@ var (
 )
 
 func main() {
-	deferFirstCollection()
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
@@ -75,11 +72,4 @@ func report(w io.Writer, a *app, err error) int {
 		return exitStopped
 	}
 	return exitUsage
-}
-
-// deferFirstCollection lets the heap reach 24 MiB before it is first collected, which spares a small query
-// a quarter of its time.
-func deferFirstCollection() {
-	usual := debug.SetGCPercent(600)
-	runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
 }

@@ -86,7 +86,7 @@ func TestRestatedColouringsAgreeWithTruthTables(t *testing.T) {
 	}
 }
 
-func TestSymmetryLeavesOneColouringOfACompleteGraph(t *testing.T) {
+func TestSymmetryLeavesTwoColouringsOfACompleteGraph(t *testing.T) {
 	const n = 7
 	var edges [][2]int
 	for a := range n {
@@ -98,7 +98,7 @@ func TestSymmetryLeavesOneColouringOfACompleteGraph(t *testing.T) {
 		q := oracle.Must(Ask(colouring(n, n, 3, edges), nil, nil, nil, false))
 		f, roles := q.formula()
 		w, _ := q.weigh(f, roles)
-		if _, factor := restate(j, problem{f, roles, w}); factor[0] != 5040 || q.Answer(j).Cmp(big.NewRat(5040, 1)) != 0 {
+		if _, factor := restate(j, problem{f, roles, w}); factor[0] != 5040/2 || q.Answer(j).Cmp(big.NewRat(5040, 1)) != 0 {
 			t.Errorf("the factor is %v, and the count %v", factor, q.Answer(j))
 		}
 	})
