@@ -21,7 +21,7 @@ func init() {
 }
 
 // clusterFormulas are those of hard.tsv that the suite counts, unless --only picks others.
-var clusterFormulas = []string{"mc2022_track2_125", "mc2022_track3_085"}
+var clusterFormulas = []string{"mc2022_track1_147", "mc2022_track1_155", "mc2022_track2_125"}
 
 var clusterStrata = strata{threads: 1}
 
