@@ -22,30 +22,39 @@ func restate(j *column.Job, p problem) (problem, number.Number) {
 		return p, factor
 	}
 	defer j.Reserve(min(2*symmetry.Bytes*int64(size), j.Spare()), "simplifying the formula")()
-	p = p.spellOut()
-	calculator, kinds := p.weights.Calculator(), map[string]uint64{}
-	restated := &diagram.Formula{Variables: p.Variables, Literals: slices.Clip(p.Literals)}
-	for _, choice := range symmetry.Choices(p.Formula, func(l diagram.Lit) uint64 {
+	groups := p.numerals()
+	q, calculator := p.spellOut(groups), p.weights.Calculator()
+	choices := symmetry.Choices(q.Formula, q.kinds())
+	if choices == nil && !slices.ContainsFunc(groups, func(bits []int32) bool { return len(bits) > 2 }) {
+		return p, factor // two bits propagate about as well as their values
+	}
+	q.Formula = &diagram.Formula{Variables: q.Variables, Literals: slices.Clip(q.Literals)}
+	for _, choice := range choices {
+		q.Add(choice.Literal)
+		factor = calculator.Product(nil, factor, calculator.Of(big.NewRat(int64(choice.Shares), 1)))
+	}
+	return q, factor
+}
+
+// kinds numbers the literals by their roles and weights.
+func (p problem) kinds() func(diagram.Lit) uint64 {
+	numbers := map[string]uint64{}
+	return func(l diagram.Lit) uint64 {
 		if p.roles[l.Var()] == simplify.Hidden {
 			return symmetry.Hidden
 		} else if p.weights.Pairs[l.Var()] == nil {
 			return 1
 		}
 		weight := fmt.Sprint(p.weights.Of(l))
-		if kinds[weight] == 0 {
-			kinds[weight] = uint64(len(kinds)) + 2
+		if numbers[weight] == 0 {
+			numbers[weight] = uint64(len(numbers)) + 2
 		}
-		return kinds[weight]
-	}) {
-		restated.Add(choice.Literal)
-		factor = calculator.Product(nil, factor, calculator.Of(big.NewRat(int64(choice.Shares), 1)))
+		return numbers[weight]
 	}
-	p.Formula = restated
-	return p, factor
 }
 
 // numerals returns the groups of variables that are in the very same clauses, once each, and are all hidden or none. Such a
-// group is a number in binary, and a clause says which value that has not. There are none unless they make up most of the formula.
+// group is a number in binary, and a clause says which value that has not. There are none unless they make up nearly all of the formula.
 func (p problem) numerals() (groups [][]int32) {
 	const mostBits = 4
 	var clauses ragged.Lists
@@ -69,7 +78,7 @@ func (p problem) numerals() (groups [][]int32) {
 		}
 		variables = variables[n:]
 	}
-	if 2*covered <= len(clauses.Items) {
+	if 10*covered <= 9*len(clauses.Items) {
 		return nil
 	}
 	return groups
@@ -77,8 +86,7 @@ func (p problem) numerals() (groups [][]int32) {
 
 // spellOut gives each value of a numeral a variable, in place of the bits. Propagation then sees each value that is
 // excluded, and a permutation of the values is one of variables.
-func (p problem) spellOut() problem {
-	groups := p.numerals()
+func (p problem) spellOut(groups [][]int32) problem {
 	if groups == nil {
 		return p
 	}

@@ -14,6 +14,9 @@ import (
 // Bytes is the memory for each literal of a formula, and for each of its variables twice.
 const Bytes = 64
 
+// workEach is the work that may go into finding a choice, for each literal.
+const workEach = 512
+
 // Hidden is the kind of the literals that must not be chosen, since models are not told apart by them.
 const Hidden = 0
 
@@ -32,7 +35,7 @@ type finder struct {
 
 // Choices returns some that can be made one after another. A symmetry maps a literal only to one of its kind.
 func Choices(f *diagram.Formula, kind func(diagram.Lit) uint64) (choices []Choice) {
-	s := finder{kinds: make([]uint64, 2*f.Variables+2), work: 1 << 23}
+	s := finder{kinds: make([]uint64, 2*f.Variables+2), work: min(workEach*len(f.Literals), 1<<23)}
 	outer := func(l int32) diagram.Lit { return diagram.Lit(l >> 1 * (1 - 2*(l&1))) }
 	for l := 2; l < len(s.kinds); l++ {
 		s.kinds[l] = kind(outer(int32(l)))
@@ -50,6 +53,7 @@ func Choices(f *diagram.Formula, kind func(diagram.Lit) uint64) (choices []Choic
 		}
 		choices = append(choices, Choice{outer(clause[0]), len(clause)})
 		s.clauses.Add(clause[0])
+		s.work = max(s.work, min(workEach*len(s.clauses.Items), 1<<23/len(choices)))
 	}
 	return choices
 }
