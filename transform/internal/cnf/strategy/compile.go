@@ -10,8 +10,8 @@ import (
 )
 
 // Whole plans for compiling a tightened CNF over all its variables. Where the forecast is bad and search
-// does not end at once, it tries again with
-// more effort, for few requests, and on the core alone: each merged variable then follows its equal.
+// does not end at once, it tries again with more effort, for few requests, and on the core alone: each merged
+// variable then follows its equal.
 func Whole(j *column.Job, r *simplify.Remainder, goal decompose.Goal) decompose.Plan {
 	f := r.Formula()
 	first := decompose.For(j, f, goal)
