@@ -169,6 +169,7 @@ func (p *bif) probability() {
 		}
 	}
 	p.net.model.Tables = append(p.net.model.Tables, Table{family, entries})
+	p.net.model.Children = append(p.net.model.Children, family[0])
 }
 
 // row reads a state of each parent, and returns the number of that row.

@@ -30,6 +30,10 @@ type Model struct {
 	// are their indicators, in that order, and exactly one of each holds.
 	States []int
 	Tables []Table
+	// Children is nil unless the network is directed: a Bayesian network. Tables[i] is then the distribution of
+	// the variable Children[i] given the rest of its scope, in which the child may have any place. Each variable
+	// is the child of one table, and any further tables are evidence. Rows are as written, and need not sum to 1.
+	Children []int
 
 	// Notes tell what was done with the parts of a file that a user may not expect.
 	Notes []string
@@ -103,6 +107,8 @@ func (m *Model) Validate() error {
 		return errors.New("a model has clauses, outputs or tables, but only one of them")
 	case slices.ContainsFunc(m.Clauses, func(l diagram.Lit) bool { return l != 0 && outside(all)(l) }):
 		return fmt.Errorf("a clause has a literal outside the model's %d variables and gates", all)
+	case m.Children != nil && !m.childrenFit():
+		return errors.New("in a directed network, each variable is the child of one table, and is in its scope")
 	case len(m.Clauses) > 0 && m.Clauses[len(m.Clauses)-1] != 0:
 		return errors.New("the last clause does not end in 0")
 	case slices.ContainsFunc(m.Outputs, func(o Output) bool { return outside(all)(o.Lit) }):
@@ -117,6 +123,20 @@ func (m *Model) Validate() error {
 		return nil
 	}
 	return m.validateTables()
+}
+
+func (m *Model) childrenFit() bool {
+	if len(m.Children) != len(m.States) || len(m.Children) > len(m.Tables) {
+		return false
+	}
+	seen := make([]bool, len(m.States))
+	for i, x := range m.Children {
+		if x < 0 || x >= len(seen) || seen[x] || !slices.Contains(m.Tables[i].Scope, x) {
+			return false
+		}
+		seen[x] = true
+	}
+	return true
 }
 
 func (m *Model) validateTables() error {

@@ -329,6 +329,9 @@ func TestNetworks(t *testing.T) {
 				t.Errorf("%.10s: %v weighs %s, want %s", text, states, got, want)
 			}
 		}
+		if !slices.Equal(m.Children, []int{0, 1, 2}) {
+			t.Errorf("%.10s: the children are %v", text, m.Children)
+		}
 		if m.Legend.Helpers != 2+2+4 || m.Variables != 7+8 || m.Names[2] != "rain=>=1mm" && m.Names[2] != "0=1" {
 			t.Error(m.Legend.Helpers, m.Names)
 		}

@@ -33,7 +33,7 @@ func readUAI(s *source, evidence string) *Model {
 	n := newNetwork(s)
 	s.Line()
 	s.word()
-	s.Word()
+	bayes := text.Is(s.Word(), "bayes")
 	for x, count := 0, s.integer("the number of variables", 1, diagram.MaxVariables); x < count && s.ok(); x++ {
 		n.variable(strconv.Itoa(x), s.integer("a number of states", 1, diagram.MaxVariables), strconv.Itoa)
 	}
@@ -62,11 +62,27 @@ func readUAI(s *source, evidence string) *Model {
 	if s.word() {
 		s.fail("expected the end of the file after the last table, found %s", text.Quote(s.Word()))
 	}
+	if bayes {
+		n.direct()
+	}
 	if evidence != "" && s.ok() {
 		s.line = 0
 		s.include(evidence, n.observe)
 	}
 	return n.finish()
+}
+
+// direct takes the last variable of each scope for the child, if that makes a Bayesian network.
+func (n *network) direct() {
+	m := &n.model
+	for _, t := range m.Tables {
+		if len(t.Scope) > 0 {
+			m.Children = append(m.Children, t.Scope[len(t.Scope)-1])
+		}
+	}
+	if len(m.Children) != len(m.Tables) || !m.childrenFit() {
+		m.Children = nil
+	}
 }
 
 // observe reads evidence: a count, and so many pairs of a variable and its state. An older form has the number
