@@ -176,8 +176,13 @@ func TestGCSweepsJobs(t *testing.T) {
 	must(obdd(ctx, s, grid(3), ""))
 	_, err := obdd(after(t, 50), s, grid(8), "")
 	stopped, _ := errors.AsType[*storage.StoppedError](err)
+	const dead = "0123456789abcdef0123456789abcdef"
+	others := []string{"2024.recipe", dead + ".notes", dead + ".checkpoint.bak", stopped.Job + ".notes.new"}
+	for _, name := range others {
+		ok(t, os.WriteFile(filepath.Join(s.Dir(), "jobs", name), nil, 0o666))
+	}
 	kept := contents(s.Dir())
-	for _, name := range []string{"abc123.recipe", "abc123.scratch", stopped.Job + ".checkpoint.1234.new", "../INVENTORY.1234.new"} {
+	for _, name := range []string{dead + ".recipe", dead + ".scratch", stopped.Job + ".checkpoint.1234.new", "../INVENTORY.1234.new"} {
 		ok(t, os.WriteFile(filepath.Join(s.Dir(), "jobs", name), []byte("left by a kill"), 0o666))
 	}
 	if c := must(s.GC(ctx, storage.GCOptions{})); c.DroppedJobs != 1 || c.KeptJobs != 1 || !maps.Equal(kept, contents(s.Dir())) {
@@ -188,5 +193,8 @@ func TestGCSweepsJobs(t *testing.T) {
 	}
 	if c := must(s.GC(ctx, storage.GCOptions{DropJobs: true})); c.DroppedJobs != 1 || must(s.Stats(ctx)).JobBytes != 0 {
 		t.Errorf("asked to drop the jobs, gc gave %+v", c)
+	}
+	if left := must(os.ReadDir(filepath.Join(s.Dir(), "jobs"))); len(left) != len(others) {
+		t.Errorf("the files %v are left, and those of no job are %v", left, others)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -28,13 +29,20 @@ type Job struct {
 	Needs string
 }
 
+// jobFile matches the name of a job's file, or of a draft of one. No other file is a job's to remove.
+var jobFile = regexp.MustCompile(`^([0-9a-f]{32})\.(?:lock|recipe|checkpoint|scratch)(?:\.[0-9a-f]+\.new)?$`)
+
 // jobOf returns the job that a file's name belongs to, or "".
 func jobOf(name string) string {
-	id, rest, _ := strings.Cut(name, ".")
-	if kind, _, _ := strings.Cut(rest, "."); !isHex(id) || !slices.Contains([]string{"lock", "recipe", "checkpoint", "scratch"}, kind) {
-		return ""
+	if match := jobFile.FindStringSubmatch(name); match != nil {
+		return match[1]
 	}
-	return id
+	return ""
+}
+
+// filesOfJob returns the files of the job with a path.
+func filesOfJob(path string) []string {
+	return slices.DeleteFunc(disk.FilesOf(path), func(file string) bool { return jobOf(filepath.Base(file)) == "" })
 }
 
 // jobIDs returns the jobs that have any file, in order.
@@ -66,7 +74,7 @@ func (s *Store) Jobs(context.Context) (jobs []Job, err error) {
 			job.Needs = saved.release()
 		}
 		job.Progress, _ = column.Checkpointed(path)
-		for _, file := range disk.FilesOf(path) {
+		for _, file := range filesOfJob(path) {
 			job.Bytes += disk.Used(file)
 			if info, err := os.Stat(file); err == nil && !strings.HasSuffix(file, ".scratch") && info.ModTime().After(job.Updated) {
 				job.Updated = info.ModTime()
@@ -135,7 +143,7 @@ func (s *Store) sweepJobs(ctx context.Context, all bool) (dropped, kept int) {
 			continue
 		}
 		if !all && s.resumable(ctx, job) {
-			disk.RemoveDrafts(job.path)
+			job.dropDrafts()
 			kept++
 		} else {
 			job.drop()

@@ -165,10 +165,19 @@ func (j *jobFiles) dropCheckpoint() {
 	_ = os.Remove(j.path + ".scratch")
 }
 
+// dropDrafts removes what was being written when the job was killed.
+func (j *jobFiles) dropDrafts() {
+	for _, path := range filesOfJob(j.path) {
+		if filepath.Ext(path) == ".new" {
+			_ = os.Remove(path)
+		}
+	}
+}
+
 // drop removes the job's files, the lock last.
 func (j *jobFiles) drop() {
 	j.dropCheckpoint()
-	for _, path := range disk.FilesOf(j.path) {
+	for _, path := range filesOfJob(j.path) {
 		if path != j.lock.Path() {
 			_ = os.Remove(path)
 		}
