@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
@@ -8,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"strconv"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/zeebo/blake3"
@@ -25,6 +27,22 @@ type clusterFlags struct {
 	parts  int
 	sbatch []string
 	detach bool
+
+	earlier resources // those of a job that is resumed
+}
+
+// resources are what the tasks are to have.
+type resources struct {
+	slurm.Request
+	Checkpoint time.Duration
+}
+
+// A goal is all that a command needs beside the results of its tasks, so that `strata resume` can take its place.
+// It has one of Compile and Count.
+type goal struct {
+	Resources resources
+	Compile   *compilation
+	Count     *counting
 }
 
 // errDetached ends a command that has submitted its tasks, and is not to wait.
@@ -32,15 +50,21 @@ var errDetached = errors.New("detached")
 
 // add gives the flags to a command whose RunE is set.
 func (c *clusterFlags) add(a *app, cmd *cobra.Command) {
-	c.app = a
-	flags, run := cmd.Flags(), cmd.RunE
+	flags := cmd.Flags()
 	flags.StringVar(&c.on, "on", "", "run on a cluster with this `scheduler`, which must be slurm")
 	completeFlag(cmd, "on", cobra.ShellCompDirectiveNoFileComp, "slurm")
 	flags.IntVar(&c.parts, "parts", 16, "with --on, split the formula into about so `many` tasks")
-	flags.StringArrayVar(&c.sbatch, "sbatch", nil, "with --on, pass an `option` to sbatch, like --sbatch=--partition=long; repeatable")
-	flags.BoolVar(&c.detach, "detach", false, "with --on, return after submitting; the same command without it waits, and prints the result")
+	c.addSubmitting(a, cmd, "with --on", func(args []string) error { return c.check(flags.Changed, len(args)) })
+}
+
+// addSubmitting gives a command the flags that do not change which job it is. Their help begins with when.
+func (c *clusterFlags) addSubmitting(a *app, cmd *cobra.Command, when string, check func(args []string) error) {
+	c.app = a
+	flags, run := cmd.Flags(), cmd.RunE
+	flags.StringArrayVar(&c.sbatch, "sbatch", nil, when+", pass an `option` to sbatch, like --sbatch=--partition=long; repeatable")
+	flags.BoolVar(&c.detach, "detach", false, when+", return after submitting; the same command without it waits, and prints the result")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := c.check(flags.Changed, len(args)); err != nil {
+		if err := check(args); err != nil {
 			return usageError(cmd, err)
 		} else if err := run(cmd, args); !errors.Is(err, errDetached) {
 			return err
@@ -60,6 +84,10 @@ func (c *clusterFlags) check(given func(flag string) bool, files int) error {
 	case given("parts") && files > 1:
 		return errors.New("--parts splits one file; of several, each is one task")
 	}
+	return c.checkOptions()
+}
+
+func (c *clusterFlags) checkOptions() error {
 	for _, option := range c.sbatch {
 		if err := slurm.CheckOption(option); err != nil {
 			return fmt.Errorf("--sbatch: %w", err)
@@ -77,7 +105,12 @@ func digest(request ...any) (string, error) {
 
 // complete has Slurm do whatever parts of the run in a folder are not done, and then calls collect, whose outcome
 // takes their place. If there is no run yet, plan first puts the tasks in the folder, and returns their number.
-func (c *clusterFlags) complete(folder slurm.Folder, summary string, plan func() (int, error), collect func(*slurm.Run) (outcome any, err error)) error {
+func (c *clusterFlags) complete(folder slurm.Folder, summary string, g goal, plan func() (int, error), collect func(*slurm.Run) (outcome any, err error)) error {
+	release, err := folder.Hold(c.ctx)
+	if err != nil {
+		return err
+	}
+	defer release()
 	run, err := slurm.Open(folder)
 	if errors.Is(err, fs.ErrNotExist) {
 		var parts int
@@ -86,8 +119,12 @@ func (c *clusterFlags) complete(folder slurm.Folder, summary string, plan func()
 		}
 		run, err = slurm.Create(folder, summary, parts)
 	}
+	g.Resources = c.resources()
 	if err == nil {
-		err = c.await(run)
+		err = folder.Put(goalFile, g)
+	}
+	if err == nil {
+		err = c.await(run, g.Resources)
 	}
 	var outcome any
 	if err == nil {
@@ -101,7 +138,7 @@ func (c *clusterFlags) complete(folder slurm.Folder, summary string, plan func()
 	case errors.As(err, new(*storage.StoppedError)), errors.Is(err, errDetached):
 		return err
 	}
-	return fmt.Errorf("%w\nThe job is kept, with its finished parts and any tasks that still run. To go on, run the same command again; to give up: strata jobs --drop %.12s%s",
+	return fmt.Errorf("%w\nThe job is kept, with its finished parts and any tasks that still run. To go on, run the same command again, or: strata resume %.12s%s\nTo give up: strata jobs --drop %.12[2]s%[3]s",
 		err, run.ID(), c.storeFlag())
 }
 
@@ -110,20 +147,35 @@ type stopped struct{ error }
 
 func (stopped) Is(target error) bool { return target == errInterrupted }
 
-func (c *clusterFlags) await(run *slurm.Run) error {
+// resources returns those that the flags give, and for the rest the earlier ones.
+func (c *clusterFlags) resources() resources {
+	r := c.earlier
+	r.Memory = cmp.Or(c.options.Memory, r.Memory)
+	r.Threads = cmp.Or(c.threads, r.Threads)
+	r.Checkpoint = cmp.Or(c.checkpoint, r.Checkpoint)
+	if c.sbatch != nil {
+		r.Options = c.sbatch
+	}
+	return r
+}
+
+func (c *clusterFlags) await(run *slurm.Run, r resources) error {
 	self, err := os.Executable()
 	if err != nil {
 		return err
 	}
-	request := slurm.Request{Command: []string{self, "task"}, Memory: c.options.Memory, Threads: c.threads, Options: c.sbatch}
-	if c.memory != "" {
-		request.Command = append(request.Command, "--memory", c.memory)
+	program := []string{self, "task"}
+	if r.Memory > 0 {
+		program = append(program, "--memory", strconv.FormatInt(r.Memory, 10))
 	}
-	if c.checkpoint > 0 {
-		request.Command = append(request.Command, "--checkpoint", c.checkpoint.String())
+	if r.Checkpoint > 0 {
+		program = append(program, "--checkpoint", r.Checkpoint.String())
 	}
-	request.Command = append(request.Command, "--threads", strconv.Itoa(c.threads), string(run.Folder))
-	submitted, err := run.Submit(c.ctx, request)
+	program = append(program, "--threads", strconv.Itoa(r.Threads), string(run.Folder))
+	for _, note := range r.Notes() {
+		c.note("note: " + note)
+	}
+	submitted, err := run.Submit(c.ctx, r.Request, program)
 	if err != nil {
 		return err
 	}

@@ -2,11 +2,10 @@ package main
 
 import (
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"os"
-	"strings"
+	"sync"
 
 	"github.com/strata-dd/strata/cmd/strata/internal/slurm"
 	"github.com/strata-dd/strata/diagram"
@@ -14,6 +13,35 @@ import (
 	"github.com/strata-dd/strata/transform/compile"
 	"github.com/strata-dd/strata/transform/exchange"
 )
+
+// A compilation says what becomes of the diagrams that the tasks make.
+type compilation struct {
+	Paths, Names []string
+	Patterns     []*pattern // nil for a file that is not matched by name
+	// Joined is set if the tasks make the parts of one formula, and not a file each.
+	Joined *labels
+}
+
+// A pattern is the diagram of --like, with the matching of a file's variables to its own.
+type pattern struct {
+	Ref      string
+	Hash     diagram.Hash
+	Matching *diagram.Matching
+}
+
+// labels are what a joined diagram has that its parts do not.
+type labels struct {
+	Variables map[int]string
+	Legend    *diagram.Legend
+}
+
+// ownName returns that of a file's diagram as compiled. One that is yet to be renumbered has none.
+func (g *compilation) ownName(file int) string {
+	if g.Patterns[file] != nil {
+		return ""
+	}
+	return g.Names[file]
+}
 
 // compile is [compileFlags.each] on the cluster. One formula is split, and anything else is a task for each file.
 func (c *clusterFlags) compile(s *storage.Store, flags *compileFlags, paths, names []string) ([][]storage.Result, error) {
@@ -23,21 +51,30 @@ func (c *clusterFlags) compile(s *storage.Store, flags *compileFlags, paths, nam
 		}
 	}
 	// The files are read one at a time, and their run is known only after the last.
-	staged := slurm.FolderOf(s.Dir(), strings.ToLower(rand.Text()))
-	defer os.RemoveAll(string(staged))
-	var (
-		last     *source
-		digests  = make([]string, len(paths))
-		patterns = make([]loaded, len(paths))
-		own      = make([]string, len(paths)) // the names of the diagrams as compiled
-	)
+	staged := slurm.Staging(s.Dir())
+	release, err := staged.Hold(c.ctx)
+	if err != nil {
+		return nil, err
+	}
+	unstage := sync.OnceFunc(func() {
+		release()
+		_ = staged.Clear()
+	})
+	defer unstage()
+	var last *source
+	digests := make([]string, len(paths))
+	g := &compilation{Paths: paths, Names: names, Patterns: make([]*pattern, len(paths))}
 	for i, path := range paths {
 		file, options, err := flags.read(c.app, s, path)
 		if err != nil {
 			return nil, err
 		}
-		if patterns[i] = (loaded{matching: file.matching, like: file.like}); file.matching == nil {
-			own[i] = names[i]
+		if file.matching != nil {
+			hash, err := s.Resolve(c.ctx, file.like)
+			if err != nil {
+				return nil, err
+			}
+			g.Patterns[i] = &pattern{file.like, hash, file.matching}
 		}
 		last = newSource(file, options)
 		if digests[i], err = digest(last); err == nil && (len(paths) > 1 || last.Model != nil) {
@@ -52,92 +89,126 @@ func (c *clusterFlags) compile(s *storage.Store, flags *compileFlags, paths, nam
 		return nil, err
 	}
 	folder := slurm.FolderOf(s.Dir(), id)
-	results, known := c.recall(s, folder, own)
-	if !known && len(paths) == 1 && last.Model == nil {
-		results, err = c.compileParts(s, folder, "compile "+paths[0], last, own[0])
-	} else if !known {
-		results, err = c.compileFiles(s, folder, staged, paths, own)
+	if results, known := c.recall(s, folder, g); known {
+		return c.renumber(s, g, results)
 	}
-	for i := 0; err == nil && i < len(paths); i++ {
-		if patterns[i].matching != nil {
-			results[i], err = patterns[i].renumber(c.app, s, results[i], names[i])
+	if len(paths) == 1 && last.Model == nil {
+		unstage()
+		g.Joined = &labels{last.Formula.Names, last.Options.Legend}
+		return c.gather(s, folder, g, func() (int, error) { return c.planParts(s, folder, last, g.ownName(0)) })
+	}
+	if len(paths) == 1 && c.parts > 1 {
+		c.warn(paths[0] + " is one task: a circuit, a network or a model that needs helper variables is not split")
+	}
+	if _, err := slurm.Open(folder); err == nil { // it has its inputs
+		unstage()
+	}
+	return c.gather(s, folder, g, func() (int, error) {
+		defer unstage()
+		for i := range paths {
+			if err := os.Rename(staged.Path(ownTask(i)), folder.Path(ownTask(i))); err != nil {
+				return 0, err
+			}
 		}
-	}
-	return results, err
+		return len(paths), nil
+	})
 }
 
-func (c *clusterFlags) compileParts(s *storage.Store, folder slurm.Folder, summary string, from *source, name string) (results [][]storage.Result, err error) {
+func (c *clusterFlags) planParts(s *storage.Store, folder slurm.Folder, from *source, name string) (int, error) {
 	options, err := from.options()
-	if options.Name = name; err != nil {
-		return nil, err
+	if err != nil {
+		return 0, err
 	}
-	err = c.complete(folder, summary, func() (int, error) {
-		parts, err := compile.Split(c.ctx, s, &from.Formula, options, c.parts)
-		if err != nil {
-			return 0, err
-		}
-		return c.split(folder, task{Compile: parts}, parts.Len, parts.Speedup)
-	}, func(run *slurm.Run) (any, error) {
-		var t task
-		if err := folder.Get(sharedTask, &t); err != nil {
-			return nil, err
-		}
-		var bundles []string
-		for part := range run.Parts {
-			bundles = append(bundles, run.Result(part).Path(bundleFile(0)))
-		}
-		result, err := t.Compile.Join(c.ctx, s, bundles, &from.Formula, options)
-		result.Facts = map[string]string{exchange.FactName: name}
-		results = [][]storage.Result{{result}}
+	options.Name = name
+	parts, err := compile.Split(c.ctx, s, &from.Formula, options, c.parts)
+	if err != nil {
+		return 0, err
+	}
+	return c.split(folder, task{Compile: parts}, parts.Len, parts.Speedup)
+}
+
+// gather completes a run that compiles, and returns the diagrams of each file.
+func (c *clusterFlags) gather(s *storage.Store, folder slurm.Folder, g *compilation, plan func() (int, error)) (results [][]storage.Result, err error) {
+	summary, collect := "compile "+g.Paths[0], c.importFiles
+	if len(g.Paths) > 1 {
+		summary += fmt.Sprintf(" and %d more", len(g.Paths)-1)
+	}
+	if g.Joined != nil {
+		collect = c.join
+	}
+	err = c.complete(folder, summary, goal{Compile: g}, plan, func(run *slurm.Run) (_ any, err error) {
+		results, err = collect(s, run, g)
 		return results, err
 	})
-	return results, err
+	if err != nil {
+		return nil, err
+	}
+	return c.renumber(s, g, results)
 }
 
-func (c *clusterFlags) compileFiles(s *storage.Store, folder, staged slurm.Folder, paths, names []string) (results [][]storage.Result, err error) {
-	summary := fmt.Sprintf("compile %s and %d more", paths[0], len(paths)-1)
-	if len(paths) == 1 {
-		if summary = "compile " + paths[0]; c.parts > 1 {
-			c.warn(paths[0] + " is one task: a circuit, a network or a model that needs helper variables is not split")
-		}
+func (c *clusterFlags) join(s *storage.Store, run *slurm.Run, g *compilation) ([][]storage.Result, error) {
+	var t task
+	if err := run.Get(sharedTask, &t); err != nil {
+		return nil, err
 	}
-	err = c.complete(folder, summary, func() (int, error) {
-		err := os.MkdirAll(string(folder), 0o777)
-		for i := 0; err == nil && i < len(paths); i++ {
-			err = os.Rename(staged.Path(ownTask(i)), folder.Path(ownTask(i)))
+	var bundles []string
+	for part := range run.Parts {
+		bundles = append(bundles, run.Result(part).Path(bundleFile(0)))
+	}
+	options := compile.Options{Name: g.ownName(0), Legend: g.Joined.Legend}
+	result, err := t.Compile.Join(c.ctx, s, bundles, &diagram.Formula{Names: g.Joined.Variables}, options)
+	result.Facts = map[string]string{exchange.FactName: options.Name}
+	return [][]storage.Result{{result}}, err
+}
+
+func (c *clusterFlags) importFiles(s *storage.Store, run *slurm.Run, g *compilation) ([][]storage.Result, error) {
+	results := make([][]storage.Result, run.Parts)
+	for i := range results {
+		var roots []string
+		if err := run.Result(i).Get(answerFile, &roots); err != nil {
+			return nil, err
 		}
-		return len(paths), err
-	}, func(run *slurm.Run) (any, error) {
-		results = make([][]storage.Result, run.Parts)
-		for i := range results {
-			var roots []string
-			if err := run.Result(i).Get(answerFile, &roots); err != nil {
+		for k, root := range roots {
+			name := outputName(g.ownName(i), root, len(roots))
+			imported, err := exchange.Import(c.ctx, s, run.Result(i).Path(bundleFile(k)), exchange.ImportOptions{Name: name})
+			if err != nil {
 				return nil, err
 			}
-			for k, root := range roots {
-				name := outputName(names[i], root, len(roots))
-				imported, err := exchange.Import(c.ctx, s, run.Result(i).Path(bundleFile(k)), exchange.ImportOptions{Name: name})
-				if err != nil {
-					return nil, err
-				}
-				imported[0].Facts = map[string]string{exchange.FactRoot: root, exchange.FactName: name}
-				results[i] = append(results[i], imported[0])
-			}
+			imported[0].Facts = map[string]string{exchange.FactRoot: root, exchange.FactName: name}
+			results[i] = append(results[i], imported[0])
 		}
-		return results, nil
-	})
-	return results, err
+	}
+	return results, nil
+}
+
+// renumber gives the diagrams of the files that are matched by name the variables of their pattern.
+func (c *clusterFlags) renumber(s *storage.Store, g *compilation, results [][]storage.Result) (_ [][]storage.Result, err error) {
+	for i, p := range g.Patterns {
+		if p == nil {
+			continue
+		}
+		if hash, err := s.Resolve(c.ctx, p.Ref); err != nil {
+			return nil, err
+		} else if hash != p.Hash {
+			return nil, fmt.Errorf("--like %s is no longer the diagram that %s was matched with; run the job's own command again", p.Ref, g.Paths[i])
+		}
+		file := loaded{matching: p.Matching, like: p.Ref}
+		if results[i], err = file.renumber(c.app, s, results[i], g.Names[i]); err != nil {
+			return nil, err
+		}
+	}
+	return results, nil
 }
 
 // recall returns the diagrams of a run that has finished before, under the names now asked for, unless the store
 // has lost one since.
-func (c *clusterFlags) recall(s *storage.Store, folder slurm.Folder, names []string) (results [][]storage.Result, known bool) {
+func (c *clusterFlags) recall(s *storage.Store, folder slurm.Folder, g *compilation) (results [][]storage.Result, known bool) {
 	if !folder.Outcome(&results) {
 		return nil, false
 	}
 	for i, outputs := range results {
 		for k, r := range outputs {
-			ref, name := cmp.Or(r.Facts[exchange.FactName], r.Ref()), outputName(names[i], r.Facts[exchange.FactRoot], len(outputs))
+			ref, name := cmp.Or(r.Facts[exchange.FactName], r.Ref()), outputName(g.ownName(i), r.Facts[exchange.FactRoot], len(outputs))
 			if hash, err := s.Resolve(c.ctx, ref); err != nil || hash != r.Hash || name != "" && name != ref && s.Tag(c.ctx, ref, name) != nil {
 				return nil, false
 			}

@@ -49,18 +49,38 @@ func (c *clusterFlags) sum(s *storage.Store, q *question, o query.Options) (*big
 	if err != nil || folder.Outcome(sum) {
 		return sum, err
 	}
-	return sum, c.complete(folder, "count "+q.file.name, func() (int, error) {
+	return c.addShares(folder, "count "+q.file.name, &counting{o.Exact, q.factor}, func() (int, error) {
 		parts, err := query.SplitFormula(c.ctx, s, f, o, c.parts)
 		if err != nil {
 			return 0, err
 		}
 		return c.split(folder, task{Count: parts}, parts.Len, parts.Speedup)
-	}, func(run *slurm.Run) (any, error) {
+	})
+}
+
+// A counting says how the sum of the shares becomes the answer.
+type counting struct {
+	Exact  bool
+	Factor *big.Rat // of the file, or nil
+}
+
+func (g *counting) answer(sum *big.Rat) query.Number {
+	answer := query.Options{Exact: g.Exact}.Number(sum)
+	if g.Factor != nil {
+		return answer.Times(g.Factor)
+	}
+	return answer
+}
+
+// addShares completes a run that counts.
+func (c *clusterFlags) addShares(folder slurm.Folder, summary string, g *counting, plan func() (int, error)) (*big.Rat, error) {
+	sum := new(big.Rat)
+	return sum, c.complete(folder, summary, goal{Count: g}, plan, func(run *slurm.Run) (any, error) {
 		for part := range run.Parts {
 			var got share
 			if err := run.Result(part).Get(answerFile, &got); err != nil {
 				return nil, err
-			} else if got.Run != id || got.Part != part {
+			} else if got.Run != run.ID() || got.Part != part {
 				return nil, &diagram.InputError{File: run.Result(part).Path(answerFile), Cause: fmt.Sprintf("this is not the answer of part %d", part)}
 			}
 			sum.Add(sum, got.Sum)

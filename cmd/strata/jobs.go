@@ -71,17 +71,29 @@ func jobsCommand(a *app) *cobra.Command {
 	return cmd
 }
 
+// findRun returns the cluster's job whose ID has a prefix, or nil if there is none.
+func (a *app) findRun(s *storage.Store, prefix string) (*slurm.Run, error) {
+	jobs, err := s.Jobs(a.ctx)
+	starts := func(id string) bool { return prefix != "" && strings.HasPrefix(id, strings.ToLower(prefix)) }
+	runs := slices.DeleteFunc(slurm.List(s.Dir()), func(r *slurm.Run) bool { return !starts(r.ID()) })
+	switch {
+	case err != nil || len(runs) == 0:
+		return nil, err
+	case len(runs) > 1 || slices.ContainsFunc(jobs, func(j storage.Job) bool { return starts(j.ID) }):
+		return nil, fmt.Errorf("%s is ambiguous: it starts several jobs; give more digits", prefix)
+	}
+	return runs[0], nil
+}
+
 // dropJob gives up the job with a prefix, whether it is this machine's or a cluster's.
 func (a *app) dropJob(s *storage.Store, prefix string) error {
-	starts := func(id string) bool { return strings.HasPrefix(id, strings.ToLower(prefix)) }
-	runs := slices.DeleteFunc(slurm.List(s.Dir()), func(r *slurm.Run) bool { return !starts(r.ID()) })
-	if len(runs) == 0 {
+	run, err := a.findRun(s, prefix)
+	if err != nil {
+		return err
+	} else if run == nil {
 		return s.DropJob(a.ctx, prefix)
 	}
-	if jobs, _ := s.Jobs(a.ctx); len(runs) > 1 || slices.ContainsFunc(jobs, func(j storage.Job) bool { return starts(j.ID) }) {
-		return fmt.Errorf("%s is ambiguous: it starts several jobs; give more digits", prefix)
-	}
-	return runs[0].Drop(a.ctx)
+	return run.Drop(a.ctx)
 }
 
 // describeRun returns a cluster's job as an object, and as a row with one more for each part.
@@ -102,8 +114,8 @@ func (a *app) describeRun(run *slurm.Run) (object, [][]string) {
 		if part.Task != "" {
 			what = "Slurm's job " + part.Task
 		}
-		objects = append(objects, object{"part": i, "state": part.State, "task": part.Task, "log": run.Log(i)})
-		rows = append(rows, []string{fmt.Sprintf("%s/%d", id, i), part.State, "", "", "", what})
+		objects = append(objects, object{"part": i, "state": part.State, "task": part.Task, "reason": part.Reason, "log": run.Log(i)})
+		rows = append(rows, []string{fmt.Sprintf("%s/%d", id, i), part.State, "", "", part.Reason, what})
 	}
 	bytes, updated := run.Usage()
 	progress := fmt.Sprintf("%d of %d parts done", done, run.Parts)

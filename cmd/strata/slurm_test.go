@@ -147,6 +147,23 @@ func (s *site) run(args ...string) string {
 	return out
 }
 
+// start begins a command, and returns a function for all that it has printed so far.
+func (s *site) start(args ...string) (cmd *exec.Cmd, said func() string) {
+	s.Helper()
+	file, err := os.CreateTemp(s.dir, "output")
+	if err != nil {
+		s.Fatal(err)
+	}
+	defer file.Close()
+	cmd = s.command(args...)
+	cmd.Stdout, cmd.Stderr = file, file
+	if err := cmd.Start(); err != nil {
+		s.Fatal(err)
+	}
+	s.Cleanup(func() { _ = cmd.Process.Kill() })
+	return cmd, func() string { text, _ := os.ReadFile(file.Name()); return string(text) }
+}
+
 func (s *site) has(text string, wanted ...string) {
 	s.Helper()
 	for _, want := range wanted {
@@ -225,6 +242,58 @@ func TestSlurm(t *testing.T) {
 			s.Fatal("left behind: ", left)
 		}
 	})
+	scenario("a task keeps to its own grant", func(s *site) {
+		s.write("f.cnf", gridCNF(3))
+		s.env = append(s.env, "SLURM_JOB_ID=9999", "SLURM_MEM_PER_NODE=64000", "SLURM_CPUS_PER_TASK=32", "SBATCH_MEM_PER_CPU=300")
+		budgets := map[string]string{
+			"":              "--memory 300MiB --threads 1",
+			"--memory 200M": "--memory 200MiB --threads 1",
+			"--memory 1G --threads 2 --sbatch=--mem-per-cpu=150M":                      "--memory 300MiB --threads 2",
+			"--memory 200M --threads 2 --sbatch=--mem=400M --sbatch=--cpus-per-task=1": "--memory 200MiB --threads 1",
+		}
+		stores := map[string]string{}
+		for flags := range budgets {
+			stores[flags] = s.TempDir()
+			s.run(strings.Fields("strata count f.cnf --on slurm --parts 1 --detach --store " + stores[flags] + " " + flags)...)
+		}
+		for flags, want := range budgets {
+			var log []byte
+			s.until("the task begins", func() bool {
+				if logs, _ := filepath.Glob(stores[flags] + "/jobs/*/logs/0.log"); logs != nil {
+					log, _ = os.ReadFile(logs[0])
+				}
+				return strings.Contains(string(log), "begins")
+			})
+			s.has(string(log), want)
+		}
+		s.until("the tasks end", func() bool { return s.run("squeue", "-h") == "" })
+	})
+	scenario("a held job is told of, spared by gc and resumed", func(s *site) {
+		s.write("f.cnf", gridCNF(3))
+		submit := strings.Fields("strata count f.cnf --on slurm --parts 2 --memory 200M --sbatch=--hold --detach")
+		cancel := func() { s.run("scancel", s.parts()[0].Task, s.parts()[1].Task) }
+		s.run(submit...)
+		s.has(s.run("strata", "jobs"), "JobHeldUser")
+		s.has(s.run("strata", "gc", "--jobs", "--json"), `"kept_jobs":1`)
+		s.run("cp", "-r", ".strata", "copy") // whose tasks, like another user's, no search of the queue finds
+		_, notes, _ := s.try("strata", "gc", "--jobs", "--store", "copy")
+		s.has(notes, "its tasks may be alive", "unfinished jobs kept: 1")
+		cancel()
+		s.has(s.run("strata", "gc", "--json"), `"dropped_jobs":1`)
+
+		id := s.run(submit...)
+		cancel()
+		s.run("rm", "f.cnf")
+		s.run("strata", "resume", id, "--detach")
+		s.has(s.run("scontrol", "show", "job", s.parts()[1].Task), "MinMemoryNode=200M", "JobHeldUser")
+		waiting, said := s.start("strata", "resume", id)
+		s.until("it says how to release them", func() bool { return strings.Contains(said(), "2 of 2 parts are held") })
+		advice := said()
+		s.run(strings.Fields(advice[strings.Index(advice, "scontrol release"):])...)
+		if err := waiting.Wait(); err != nil || !strings.HasSuffix(said(), "\n63\n") {
+			s.Fatal(err, said())
+		}
+	})
 	scenario("a task is warned, requeued and cancelled", func(s *site) {
 		s.write("large.cnf", gridCNF(20))
 		s.write("small.cnf", gridCNF(3))
@@ -263,13 +332,7 @@ func TestSlurm(t *testing.T) {
 		if s.has(notes, "submitted 0 of 2 parts"); code != exitStopped {
 			s.Fatal("exit code ", code)
 		}
-		waiting := s.command(args...)
-		file, _ := os.Create(s.dir + "/notes")
-		defer file.Close()
-		said := func() string { text, _ := os.ReadFile(file.Name()); return string(text) }
-		if waiting.Stderr = file; waiting.Start() != nil {
-			s.Fatal("strata does not start")
-		}
+		waiting, said := s.start(args...)
 		s.until("it waits", func() bool { return strings.Contains(said(), "submitted") })
 		s.run("scancel", large.Task)
 		if _ = waiting.Wait(); waiting.ProcessState.ExitCode() != exitStopped {

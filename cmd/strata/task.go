@@ -22,8 +22,8 @@ import (
 
 func init() { register(groupMake, taskCommand) }
 
-// The files of a run: the task of all its parts, or one for each; and those of a part's result.
-const sharedTask, answerFile = "task", "answer"
+// The files of a run: the task of all its parts, or one for each; its goal; and those of a part's result.
+const sharedTask, goalFile, answerFile = "task", "goal", "answer"
 
 func ownTask(part int) string { return strconv.Itoa(part) + ".task" }
 func bundleFile(k int) string { return strconv.Itoa(k) + ".strata" }
@@ -79,10 +79,7 @@ func taskCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			memory, threads := slurm.Grant()
-			if a.options.Threads = cmp.Or(a.threads, threads); a.memory == "" && memory > 0 {
-				a.options.Memory = max(memory, storage.MinMemory)
-			}
+			a.keepWithin(slurm.Grant())
 			return run.Work(a.ctx, part, func(store string, result slurm.Folder) error {
 				a.dir = store
 				err := a.doPart(run, part, result)
@@ -92,6 +89,16 @@ func taskCommand(a *app) *cobra.Command {
 				return err
 			})
 		},
+	}
+}
+
+// keepWithin gives a task the memory and threads that it is granted, or less if its flags say so. 0 is no limit.
+func (a *app) keepWithin(memory int64, threads int) {
+	if memory > 0 {
+		a.options.Memory = max(min(cmp.Or(a.options.Memory, memory), memory), storage.MinMemory)
+	}
+	if threads > 0 {
+		a.options.Threads = min(cmp.Or(a.threads, threads), threads)
 	}
 }
 
@@ -105,7 +112,8 @@ func (a *app) doPart(run *slurm.Run, part int, result slurm.Folder) error {
 	if jobs, _ := s.Jobs(a.ctx); len(jobs) > 0 {
 		begins = "goes on"
 	}
-	a.note(fmt.Sprintf("%s: part %d of `%s` %s on %s", time.Now().Format(time.DateTime), part, run.Summary, begins, host))
+	a.note(fmt.Sprintf("%s: part %d of `%s` %s on %s, with --memory %dMiB --threads %d",
+		time.Now().Format(time.DateTime), part, run.Summary, begins, host, s.Options().Memory>>20, s.Options().Threads))
 	var t task
 	if err = run.Get(sharedTask, &t); os.IsNotExist(err) {
 		err = run.Get(ownTask(part), &t)

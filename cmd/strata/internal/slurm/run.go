@@ -2,12 +2,16 @@
 // scheduling and the requeuing, and is the only record of which tasks live. All else is in a run's folder:
 //
 //	run            its description
+//	goal           what the command is to make of the results
+//	task, N.task   the input of all parts, or of part N
+//	submitter      whose queue has the tasks
+//	lock           held by the commands that work on the run
 //	N.store.JOB    the store of the task for part N, in the array JOB; N.store while no task has it
 //	N.done/        what that task has handed over
 //	logs/
 //	outcome        once the parts are joined, when all the others go
 //
-// Every change is one rename, so nothing is locked.
+// Every change is one rename, so no task takes a lock.
 package slurm
 
 import (
@@ -21,6 +25,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -99,11 +104,17 @@ type Run struct {
 const (
 	suffix          = ".parts"
 	descriptionFile = "run"
+	submitterFile   = "submitter"
+	lockFile        = "lock"
+	logsFolder      = "logs"
 	outcomeFile     = "outcome"
 )
 
 // FolderOf returns the place of a run in a store, whose path is absolute.
 func FolderOf(store, id string) Folder { return Folder(filepath.Join(store, "jobs", id+suffix)) }
+
+// Staging returns a new place for inputs whose run is not known yet.
+func Staging(store string) Folder { return FolderOf(store, strings.ToLower(rand.Text())) }
 
 // Open returns the unfinished run in a folder, or an error that matches [fs.ErrNotExist].
 func Open(f Folder) (*Run, error) {
@@ -119,23 +130,27 @@ func Create(f Folder, summary string, parts int) (*Run, error) {
 
 // List returns the unfinished runs in a store.
 func List(store string) (runs []*Run) {
-	entries, _ := os.ReadDir(filepath.Join(store, "jobs"))
-	for _, entry := range entries {
-		if id, ok := strings.CutSuffix(entry.Name(), suffix); ok {
-			r, err := Open(FolderOf(store, id))
-			if _, finished := os.Stat(r.Path(outcomeFile)); errors.Is(err, fs.ErrNotExist) && finished == nil {
-				continue
-			} else if err != nil {
-				r.Summary = "(not yet submitted, or its description is damaged)"
-			}
-			runs = append(runs, r)
+	for _, f := range Folders(store) {
+		if !f.Unfinished() {
+			continue
 		}
+		r, err := Open(f)
+		if err != nil {
+			r.Summary = "(not yet submitted, or its description is damaged)"
+		}
+		runs = append(runs, r)
 	}
 	return runs
 }
 
-// ID returns the name of the run within its store.
-func (r *Run) ID() string { return strings.TrimSuffix(filepath.Base(string(r.Folder)), suffix) }
+// Unfinished reports whether the folder has a run that is described, or the beginnings of one.
+func (f Folder) Unfinished() bool {
+	isInput := func(name string) bool { return name != logsFolder } // which stays if another's file is in it
+	return f.has(descriptionFile) || !f.has(outcomeFile) && slices.ContainsFunc(f.names(entryName), isInput)
+}
+
+// ID returns the name of the folder's run within its store.
+func (f Folder) ID() string { return strings.TrimSuffix(filepath.Base(string(f)), suffix) }
 
 // Usage returns the size of the run's files, and when the last was changed.
 func (r *Run) Usage() (bytes int64, updated time.Time) {
@@ -175,18 +190,12 @@ func (r *Run) Reject(err error) error {
 // Outcome reads what Finish has recorded in a folder, and reports whether there is that.
 func (f Folder) Outcome(value any) bool { return f.Get(outcomeFile, value) == nil }
 
-// Finish records the outcome, and removes all else, the description first.
+// Finish records the outcome, and removes the rest of the run.
 func (r *Run) Finish(outcome any) error {
 	if err := r.Put(outcomeFile, outcome); err != nil {
 		return err
 	}
-	_ = os.Remove(r.Path(descriptionFile))
-	entries, _ := os.ReadDir(string(r.Folder))
-	for _, entry := range entries {
-		if entry.Name() != outcomeFile {
-			_ = os.RemoveAll(r.Path(entry.Name()))
-		}
-	}
+	_ = r.Clear(lockFile, outcomeFile) // what stays is swept later
 	return nil
 }
 

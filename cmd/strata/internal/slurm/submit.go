@@ -19,31 +19,10 @@ shift 2
 exec "$@" "$part" >>"$logs/$part.log" 2>&1
 `
 
-// A Request says how to run the tasks.
-type Request struct {
-	// Command is run with the number of a part as a further argument.
-	Command []string
-	// Memory, in bytes, and Threads are left to the site if they are 0.
-	Memory  int64
-	Threads int
-	// Options are the site's own, for sbatch.
-	Options []string
-}
-
-// CheckOption refuses what is no option of sbatch, or would take the tasks out of the run's sight.
-func CheckOption(option string) error {
-	name, _, _ := strings.Cut(option, "=")
-	if !strings.HasPrefix(name, "--") || len(name) == 2 || strings.ContainsAny(name, " \t") {
-		return fmt.Errorf("%q is no long option of sbatch; write one like --partition=long", option)
-	} else if slices.Contains([]string{"--array", "--job-name", "--output", "--error", "--wait", "--wrap", "--test-only", "--clusters", "--cluster"}, name) {
-		return fmt.Errorf("%s cannot be passed on, since Strata must find its tasks and their logs; for another cluster, set SBATCH_CLUSTERS", name)
-	}
-	return nil
-}
-
-// Submit hands Slurm the parts that are neither done nor live, and returns how many those are.
-func (r *Run) Submit(ctx context.Context, q Request) (submitted int, err error) {
-	if r.markDone(make([]Part, r.Parts)) == r.Parts {
+// Submit hands Slurm the parts that are neither done nor live, and returns how many those are. A task runs the
+// program with the number of its part as a further argument.
+func (r *Run) Submit(ctx context.Context, q Request, program []string) (submitted int, err error) {
+	if r.allDone() {
 		return 0, nil
 	} else if _, err := exec.LookPath("sbatch"); err != nil {
 		return 0, errors.New("sbatch is not on the PATH; run this on a machine that can submit to Slurm")
@@ -52,63 +31,65 @@ func (r *Run) Submit(ctx context.Context, q Request) (submitted int, err error) 
 	if err != nil {
 		return 0, err
 	}
-	size, err := arraySize(ctx)
+	site, err := r.site(ctx)
 	if err == nil {
-		err = os.MkdirAll(r.Path("logs"), 0o777)
+		err = r.Put(submitterFile, site.submitter)
+	}
+	if err == nil {
+		err = os.MkdirAll(r.Path(logsFolder), 0o777)
 	}
 	r.releaseStores(parts)
-	for first := 0; first < r.Parts && err == nil; first += size {
+	for first := 0; first < r.Parts && err == nil; first += site.arraySize {
 		var indexes []string
-		for i, part := range parts[first:min(first+size, r.Parts)] {
+		for i, part := range parts[first:min(first+site.arraySize, r.Parts)] {
 			if !part.Live() && part.State != Done {
 				indexes = append(indexes, strconv.Itoa(i))
 			}
 		}
 		if indexes != nil {
-			_, err = command(ctx, script, "sbatch", r.arguments(q, first, indexes)...)
+			_, err = command(ctx, script, "sbatch", slices.Concat(q.options(), r.arguments(first, indexes), program)...)
 			submitted += len(indexes)
 		}
 	}
 	return submitted, err
 }
 
-// arguments are those of sbatch for one array. A later option overrides an earlier one, and any its variable.
-func (r *Run) arguments(q Request, first int, indexes []string) []string {
-	args := []string{"--ntasks=1"}
-	if os.Getenv("SBATCH_NO_REQUEUE") == "" {
-		args = append(args, "--requeue")
-	}
-	if os.Getenv("SBATCH_SIGNAL") == "" {
-		args = append(args, "--signal=B:TERM@60")
-	}
-	if q.Memory > 0 {
-		args = append(args, fmt.Sprintf("--mem=%dM", (q.Memory+1<<20-1)>>20))
-	}
-	if q.Threads > 0 {
-		args = append(args, fmt.Sprintf("--cpus-per-task=%d", q.Threads))
-	}
+// arguments are the last of sbatch for one array. They override earlier options, and the SBATCH_* variables.
+func (r *Run) arguments(first int, indexes []string) []string {
 	// Slurm's own words, as on a lack of memory, join the task's log where a pattern can name that.
 	output := os.DevNull
-	if logs := r.Path("logs"); first == 0 && !strings.ContainsAny(logs, `%\`) {
+	if logs := r.Path(logsFolder); first == 0 && !strings.ContainsAny(logs, `%\`) {
 		output = logs + "/%a.log"
 	}
-	return slices.Concat(args, q.Options, []string{
+	return []string{
 		"--job-name=" + r.jobName() + strconv.Itoa(first), "--array=" + strings.Join(indexes, ","),
-		"--output=" + output, "--error=" + output, "--open-mode=append", "--chdir=/",
-		"/dev/stdin", r.Path("logs"), strconv.Itoa(first),
-	}, q.Command)
+		"--output=" + output, "--error=" + output, "--open-mode=append",
+		"/dev/stdin", r.Path(logsFolder), strconv.Itoa(first),
+	}
 }
 
-var arrayLimit = regexp.MustCompile(`(?i)(?:MaxArraySize|max_array_tasks) *= *(\d+)`)
+var (
+	arrayLimit  = regexp.MustCompile(`(?i)(?:MaxArraySize|max_array_tasks) *= *(\d+)`)
+	clusterName = regexp.MustCompile(`(?m)^ClusterName *= *(\S+)`)
+)
 
-// arraySize returns how many tasks an array may have.
-func arraySize(ctx context.Context) (int, error) {
+// A site is Slurm as this command meets it.
+type site struct {
+	arraySize int // how many tasks an array may have
+	// submitter names all that decides which tasks a search of the queue finds.
+	submitter string
+}
+
+func (r *Run) site(ctx context.Context) (site, error) {
 	config, err := command(ctx, "", "scontrol", "show", "config")
-	size := 1000
+	size, cluster := 1000, ""
 	for _, limit := range arrayLimit.FindAllStringSubmatch(config, -1) {
 		if n, _ := strconv.Atoi(limit[1]); n > 0 { // with none, sbatch says that arrays are disabled
 			size = min(size, n)
 		}
 	}
-	return size, err
+	if match := clusterName.FindStringSubmatch(config); match != nil {
+		cluster = match[1]
+	}
+	return site{size, fmt.Sprintf("user %d to the cluster %q, for %q", os.Getuid(), cluster, r.place())}, err
 }
