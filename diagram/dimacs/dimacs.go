@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/diagram/internal/text"
 	"github.com/strata-dd/strata/diagram/model"
 )
 
@@ -29,7 +30,8 @@ type File struct {
 	Helpers int
 	// Model is the formula over the header's variables alone, if it has Helpers, and else nil.
 	Model *model.Model
-	// Aliases holds the names of variables beyond the first, which is in the Formula.
+	// Aliases holds the names of variables beyond the first, which is in the Formula. The name of a
+	// negative literal is among them, with a minus before it.
 	Aliases map[int][]string
 	// Weights has the defaults of its dialect resolved. It is nil if the file has no weights, or
 	// faulty ones.
@@ -93,11 +95,7 @@ func (p *parser) resolveProjections(variables int) (err error) {
 }
 
 func namedDNF(name string) bool {
-	name = strings.ToLower(name)
-	for _, suffix := range []string{".gz", ".xz", ".bz2", ".zst", ".zstd"} {
-		name = strings.TrimSuffix(name, suffix)
-	}
-	return strings.HasSuffix(name, ".dnf")
+	return strings.HasSuffix(text.Uncompressed(strings.ToLower(name)), ".dnf")
 }
 
 // ReadWeights reads the weights of the variables 1..variables from a weighted formula or from a

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/diagram/internal/text"
@@ -42,15 +43,23 @@ var typed = regexp.MustCompile(`^(\S+)\s+(?:(?:hidden_|choice_)?(?:bool|tristate
 func (p *parser) readNaming(gap int) {
 	// Some tools mark their help variables with a $.
 	number, ok := text.ParseInt(bytes.TrimSuffix(p.Word(), []byte("$")))
-	if !ok || number < 1 || number > diagram.MaxVariables || !p.More() {
+	variable := max(number, -number)
+	if !ok || variable < 1 || variable > diagram.MaxVariables || !p.More() {
 		return
 	}
-	n := naming{variable: int(number), text: p.Rest(), line: p.LineNumber(), indented: gap > 1}
-	if last := len(p.namings) - 1; last >= 0 && p.namings[last].variable == n.variable && p.namings[last].text == n.text {
+	list := &p.namings
+	if number < 0 {
+		list = &p.negations
+	}
+	n := naming{variable: int(variable), text: p.Rest(), line: p.LineNumber(), indented: gap > 1}
+	if last := len(*list) - 1; last >= 0 && (*list)[last].variable == n.variable && (*list)[last].text == n.text {
+		return
+	}
+	if number < 0 && !strings.ContainsFunc(n.text, unicode.IsLetter) { // a clause that is commented out
 		return
 	}
 	if p.Hold(nameBytes + int64(len(n.text))) {
-		p.namings = append(p.namings, n)
+		*list = append(*list, n)
 	}
 }
 
@@ -100,6 +109,13 @@ func (p *parser) resolveNames() {
 			f.name(n)
 		}
 	}
+	for _, n := range p.negations {
+		if n.variable > f.Formula.Variables {
+			drop(n, hasNames, "the variable is above those that the header declares")
+		} else if n.text[0]-'0' > 9 && n.text[0] != '-' { // which would be a clause and a remark on it
+			f.nameNegation(n)
+		}
+	}
 	for _, why := range order {
 		if lines := dropped[why]; len(lines) == 1 {
 			p.warn(lines[0], "this comment is not taken for a name: %s", why)
@@ -107,6 +123,15 @@ func (p *parser) resolveNames() {
 			p.warn(slices.Min(lines), "this comment and %d more are not taken for names: %s", len(lines)-1, why)
 		}
 	}
+}
+
+// nameNegation takes a comment like "c -2 dry", as ProbLog writes it. The variable then means "-dry", which is an
+// alias, since answers show first names with a sign of their own.
+func (f *File) nameNegation(n naming) {
+	if f.Aliases == nil {
+		f.Aliases = map[int][]string{}
+	}
+	f.Aliases[n.variable] = append(f.Aliases[n.variable], "-"+n.text)
 }
 
 func (f *File) name(n naming) {

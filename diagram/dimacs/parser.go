@@ -1,6 +1,7 @@
 package dimacs
 
 import (
+	"bytes"
 	"io"
 	"math"
 	"regexp"
@@ -23,6 +24,7 @@ const maxWarnings = 20
 
 type parser struct {
 	*text.Scanner
+	name  string
 	want  want
 	words *diagram.Vocabulary // nil until the names are known
 	file  File
@@ -37,6 +39,7 @@ type parser struct {
 	xors       xorLines
 
 	namings           []naming
+	negations         []naming // of negative literals
 	weights           weightLines
 	weighable         int // the number of variables, as far as it is known
 	factorLines       [2]int
@@ -53,7 +56,7 @@ type layout struct {
 }
 
 func newParser(r io.Reader, name string, want want, words *diagram.Vocabulary) *parser {
-	p := &parser{Scanner: text.NewScanner(r, name, text.MaxLoaded), want: want, words: words, weighable: diagram.MaxVariables}
+	p := &parser{Scanner: text.NewScanner(r, name, text.MaxLoaded), name: name, want: want, words: words, weighable: diagram.MaxVariables}
 	if words != nil {
 		p.weighable = words.Variables()
 	}
@@ -98,7 +101,7 @@ func (p *parser) parse() error {
 	}
 	switch l := p.layout; {
 	case p.headerLine == 0 && p.want == wantFormula:
-		p.FailAt(0, `the file has no header "p cnf VARIABLES CLAUSES": it is empty or all comments`)
+		p.FailAt(0, `the file has no header "p cnf VARIABLES CLAUSES": it is empty or all comments. %s`, text.ListFormats())
 	case p.weights.wcnf && p.weights.dialect == "":
 		p.FailAt(p.headerLine, `"p wcnf" without weight lines may be a MaxSAT problem, whose clauses begin with a weight; if it is not, write "p cnf"`)
 	case p.clauses < p.declared && l.lines > 1 && closed == 0:
@@ -155,6 +158,8 @@ func (p *parser) numbers() {
 	case p.headerLine != 0:
 	case p.want == wantWeights:
 		p.Fail(`expected a weight line such as "c p weight -1 0.3 0", or the header "p cnf VARIABLES CLAUSES"`)
+	case p.want == wantFormula && !clauseLine.Match(p.PeekLine()):
+		p.unknown(p.Ahead(headBytes))
 	default:
 		p.Fail(`a clause comes before the header; put "p cnf VARIABLES CLAUSES" above it`)
 	}
@@ -217,6 +222,7 @@ func (p *parser) trailer() {
 
 // foreign refuses a line that is not DIMACS, by the name of its format where that is known.
 func (p *parser) foreign() {
+	head := bytes.Clone(p.Ahead(headBytes))
 	switch word := p.Word(); {
 	case p.headerLine != 0 && (text.Is(word, "a") || text.Is(word, "e")):
 		p.Fail("quantifier lines (QDIMACS) are not supported")
@@ -228,7 +234,19 @@ func (p *parser) foreign() {
 		p.Fail("this is a diagram and not a DIMACS file; import it")
 	case p.want == wantWeights:
 		p.Fail(`expected a weight line such as "c p weight -1 0.3 0", found %s`, text.Quote(word))
+	case p.want == wantFormula:
+		p.unknown(head)
 	default:
 		p.Fail(`expected the header "p cnf VARIABLES CLAUSES" or a comment that starts with c, found %s`, text.Quote(word))
 	}
+}
+
+// headBytes is how much of a file in no format is searched for the nearest one.
+const headBytes = 4 << 10
+
+var clauseLine = regexp.MustCompile(`^([-+]?\d+\s+)*0(\s|$)`)
+
+// unknown refuses a file that has shown no sign of DIMACS, given its text from the first word on.
+func (p *parser) unknown(head []byte) {
+	p.Fail("%s", text.Unknown(p.name, head[:min(len(head), headBytes)]))
 }

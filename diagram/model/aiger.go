@@ -3,7 +3,9 @@ package model
 import (
 	"bytes"
 	"encoding/binary"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/diagram/internal/text"
@@ -26,11 +28,16 @@ type aiger struct {
 
 func readAIGER(s *source) *Model {
 	p := &aiger{netlist: newNetlist(s, "literal"), inputs: map[byte][]diagram.Lit{}, outputs: map[byte][]int{}}
-	p.nextLine()
+	p.binary = p.at("aig")
+	for p.ok() && len(p.rest) == 0 {
+		p.nextLine()
+	}
 	if !p.ok() {
 		return nil
+	} else if first := string(p.rest[0]); first != "aag" && !p.binary {
+		p.fail(`expected the header, which begins with "aag", or with "aig" at the first byte; found %s`, text.Quote(p.rest[0]))
 	}
-	p.binary, p.rest = string(p.rest[0]) == "aig", p.rest[1:]
+	p.rest = p.rest[1:]
 	var header [9]int
 	for i, what := range []string{"variables", "inputs", "latches", "outputs", "AND gates", "bad states", "constraints", "justice properties", "fairness constraints"} {
 		if i < 5 || len(p.rest) > 0 {
@@ -54,22 +61,88 @@ func readAIGER(s *source) *Model {
 	p.properties(header[3], header[5], header[6], header[7], header[8])
 	p.repeat(gates, !p.binary, func(i int) { p.andGate(inputs + latches + i) })
 	p.symbols()
-	for i, l := range next {
-		p.output(p.signals[p.inputs['l'][i]].name+nextSuffix, l)
+	if !p.ok() {
+		return nil
 	}
-	return p.finishCircuit(latches)
+	var outputs []string
+	for _, o := range p.model.Outputs {
+		outputs = append(outputs, o.Name)
+	}
+	for i, l := range next {
+		name := p.signals[p.inputs['l'][i]].name
+		p.output(name+nextSuffix, l)
+		outputs = append(outputs, strings.ReplaceAll(name, " ", nextSuffix+" ")+nextSuffix)
+	}
+	m := p.finishCircuit(latches)
+	if p.ok() {
+		p.addAliases(m, outputs)
+	}
+	return m
 }
 
-// rawLine reads a line without its end.
+// addAliases takes the symbols of the outputs.
+func (p *aiger) addAliases(m *Model, outputs []string) {
+	variables := make([]string, m.Variables)
+	for i := range variables {
+		variables[i] = m.Names[i+1]
+	}
+	for i, names := range p.severalNames(variables) {
+		if m.Legend == nil {
+			m.Legend = &diagram.Legend{Aliases: map[int][]string{}}
+		}
+		m.Legend.Aliases[i+1] = names
+	}
+	for i, names := range p.severalNames(outputs) {
+		if m.outputAliases == nil {
+			m.outputAliases = map[string]string{}
+		}
+		for _, name := range names {
+			m.outputAliases[name] = m.Outputs[i].Name
+		}
+	}
+}
+
+// severalNames returns the names in the symbols that have several, which Yosys separates by blanks. Other tools
+// have blanks within one name, so a word is no name if it is a number or is in another symbol too.
+func (p *aiger) severalNames(symbols []string) map[int][]string {
+	if !slices.ContainsFunc(symbols, func(symbol string) bool { return strings.Contains(symbol, " ") }) {
+		return nil
+	}
+	uses, several := map[string]int{}, map[int][]string{}
+	for _, symbol := range symbols {
+		for word := range strings.FieldsSeq(symbol) {
+			if !p.Hold(int64(stateBytes + len(word))) {
+				return nil
+			}
+			uses[word]++
+		}
+	}
+	for i, symbol := range symbols {
+		for word := range strings.FieldsSeq(symbol) {
+			if _, isNumber := text.ParseInt([]byte(word)); word != symbol && uses[word] == 1 && !isNumber {
+				several[i] = append(several[i], word)
+			}
+		}
+	}
+	return several
+}
+
+// rawLine reads a line without its end. In the binary format a carriage return alone is none.
 func (p *aiger) rawLine() (line []byte, found bool) {
 	const longest = text.MaxName + 16
-	ahead := p.Ahead(longest)
-	ahead = ahead[:min(len(ahead), longest)]
-	line, _, ended := bytes.Cut(ahead, []byte("\n"))
-	if p.line++; !ended && len(line) == longest {
+	ahead := p.Ahead(longest + len("\n"))
+	line, ends := ahead[:min(len(ahead), longest)], "\r\n"
+	if p.binary {
+		ends = "\n"
+	}
+	if p.line++; bytes.ContainsAny(line, ends) {
+		line = line[:bytes.IndexAny(line, ends)]
+	} else if len(line) == longest {
 		p.fail("the line has over %d bytes", text.MaxName)
 	}
-	p.Advance(len(line) + 1)
+	if p.Advance(len(line) + 1); bytes.HasPrefix(ahead[len(line):], []byte("\r\n")) {
+		p.Advance(1)
+	}
 	return bytes.TrimSuffix(line, []byte("\r")), len(ahead) > 0 && p.ok()
 }
 

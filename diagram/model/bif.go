@@ -1,34 +1,35 @@
 package model
 
 import (
-	"fmt"
-	"math"
+	"bytes"
 	"slices"
 	"strconv"
+	"strings"
 
-	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/diagram/internal/text"
 )
 
-// A bif parses the Bayesian Interchange Format, version 0.15.
+// A bif parses the Bayesian Interchange Format, version 0.15, with what bnlearn and aGrUM add to it.
 type bif struct {
 	*lexer
-	net       *network
-	numbers   map[string]int
-	variables []bifVariable
+	net *bayes
+	// beginnings has each beginning of the names that take several tokens, by their variable.
+	beginnings map[beginning]bool
+	function   string // that a property of the current block names
 }
 
-type bifVariable struct {
-	name        string
-	states      map[string]int
-	line, table int // where it and its table are defined
+type beginning struct {
+	variable int // whose state is named, or ofVariables
+	text     string
 }
 
-// unset marks an entry that no row has given yet.
-const unset diagram.Lit = math.MinInt32
+const ofVariables = -1
 
-func readBIF(l *lexer) *Model {
-	p := &bif{lexer: l, net: newNetwork(l.source), numbers: map[string]int{}}
-	for p.symbols, p.quotes = `(){}[];,|"`, `"`; p.more(); {
+var bifSyntax = syntax{symbols: `(){}[];,|"`, quotes: `"`}
+
+func readBIF(s *source) *Model {
+	p := &bif{lexer: newLexer(s, bifSyntax), net: newBayes(s), beginnings: map[beginning]bool{}}
+	for p.more() {
 		switch {
 		case p.accept("network"):
 			for p.more() && !p.is("{") {
@@ -41,32 +42,52 @@ func readBIF(l *lexer) *Model {
 			p.probability()
 		default:
 			if len(p.net.model.Notes) == 0 {
-				p.net.model.Notes = []string{fmt.Sprintf("%s:%d: text outside the blocks is skipped, here and further on", p.name, p.line)}
+				p.net.model.Notes = []string{p.remark(p.line, "text outside the blocks is skipped, here and further on")}
 			}
 			p.next()
 		}
 	}
-	for _, v := range p.variables {
-		if v.table == 0 {
-			p.FailAt(v.line, "the variable %q has no probability block", v.name)
-		}
-	}
-	return p.net.finish()
+	return p.net.finish("probability block")
 }
 
 // block reads the items between braces, and skips the properties.
 func (p *bif) block(item func()) {
+	p.function = ""
 	for p.expect("{"); p.more() && !p.is("}"); {
-		if !p.is("property") {
+		if p.is("property") {
+			p.property()
+		} else {
 			item()
-			continue
 		}
-		for p.more() && !p.is(";") {
-			p.next()
-		}
-		p.expect(";")
 	}
 	p.expect("}")
+}
+
+// property reads free text up to a semicolon. It has no tokens, since an address or a path may look like a comment.
+func (p *bif) property() {
+	p.raw = p.raw[:0]
+	previous, last := byte(' '), byte('=') // the byte before the cursor, and the last that was no blank
+	for c, more := p.peek(); more && c != ';'; c, more = p.peek() {
+		switch {
+		case c == '"' && (previous <= ' ' || strings.IndexByte("=(,:", previous) >= 0):
+			p.quoted(c)
+		case previous <= ' ' && p.atComment(c) && (p.at("/*") || !bytes.HasSuffix(bytes.TrimSpace(p.PeekLine()), []byte(";"))):
+			p.comment()
+			continue
+		case p.cursor > p.line && previous <= ' ' && last != '=' && (c == '(' || c == '}' || p.at("table ") || p.at("default ")):
+			p.fail(`the property lacks its ";"`)
+		default:
+			p.take(1)
+		}
+		if previous = c; c > ' ' {
+			last = c
+		}
+	}
+	if words := bytes.Fields(p.raw); len(words) > 1 && string(words[0]) == "function" {
+		p.function = text.String(words[len(words)-1])
+	}
+	p.next()
+	p.expect(";")
 }
 
 // list reads items up to a closing symbol, which it leaves. Commas and bars are as good as blanks.
@@ -78,12 +99,28 @@ func (p *bif) list(closing string, item func()) {
 	}
 }
 
-func (p *bif) variable() {
-	v := bifVariable{line: p.line, states: map[string]int{}}
-	v.name = p.identifier("the name of a variable")
-	if x, taken := p.numbers[v.name]; taken {
-		p.FailAt(v.line, "the variable %q is defined twice, first in line %d", v.name, p.variables[x].line)
+// tokenBytes is what a token takes while it is kept, and then as the beginning of a name.
+const tokenBytes = 128
+
+// tokens reads as long as they belong to a name or a list of names.
+func (p *bif) tokens(belongs func() bool) (tokens []token) {
+	for p.more() && belongs() {
+		if p.kind == longToken {
+			p.unexpected("a name")
+		}
+		p.charge(tokenBytes + len(p.text))
+		tokens = append(tokens, p.token)
+		p.next()
 	}
+	return tokens
+}
+
+func (p *bif) variable() {
+	line := p.line
+	if !p.isName() {
+		p.unexpected("the name of a variable")
+	}
+	name := p.join(ofVariables, p.tokens(func() bool { return !p.is("{") && p.line == line }))
 	var states []string
 	p.block(func() {
 		if p.expect("type"); !p.accept("discrete") {
@@ -91,121 +128,99 @@ func (p *bif) variable() {
 		}
 		p.expect("[")
 		line := p.line
-		count := p.identifier("the number of states")
+		announced := p.identifier("the number of states")
+		count, _ := strconv.Atoi(announced)
 		p.expect("]")
 		p.expect("{")
-		p.list("}", func() {
-			if _, taken := v.states[p.text]; taken {
-				p.fail("the variable %q has the state %q twice", v.name, p.text)
-			}
-			p.charge(signalBytes + len(p.text))
-			v.states[p.text] = len(states)
-			states = append(states, p.identifier("the name of a state"))
-		})
-		if n, _ := strconv.Atoi(count); n != len(states) {
-			p.FailAt(line, "the variable %q announces %.40s states, and lists %d", v.name, count, len(states))
+		for _, state := range cutStates(p.tokens(func() bool { return !p.is("}") && !p.is("{") }), count) {
+			states = p.net.keep(states, p.join(len(p.net.variables), state))
 		}
-		p.expect("}")
+		if p.expect("}"); count != len(states) {
+			p.FailAt(line, "the variable %q announces %.40s states, and lists %d", name, announced, len(states))
+		}
 		p.accept(";")
 	})
-	if len(states) == 0 {
-		p.FailAt(v.line, "the variable %q has no states", v.name)
-	}
-	p.numbers[v.name], p.variables = len(p.variables), append(p.variables, v)
-	p.net.variable(v.name, len(states), func(i int) string { return states[i] })
+	p.net.declare(name, states, line)
 }
 
-func (p *bif) probability() {
-	var family []int // the child, then its parents
-	line := p.line
-	p.expect("(")
-	p.list(")", func() {
-		x, known := p.numbers[p.text]
-		if !known {
-			p.unexpected("a variable that is defined above")
-		}
-		p.charge(literalBytes)
-		family = append(family, x)
-		p.next()
-	})
-	if len(family) == 0 || !p.ok() {
-		p.unexpected("a variable")
-		return
-	}
-	child, parents := &p.variables[family[0]], family[1:]
-	if child.table != 0 {
-		p.fail("the variable %q has a second probability block; the first is in line %d", child.name, child.table)
-	}
-	child.table = line
-	entries := slices.Repeat([]diagram.Lit{unset}, p.net.begin(family))
-	p.expect(")")
-	rows := len(entries) / len(child.states)
-	var fallback []diagram.Lit
-	set := func(first, stride, count int) {
-		line := p.line
-		for i, entry := range p.values(count) {
-			if entries[first+i*stride] != unset {
-				p.FailAt(line, "these probabilities of %q were given before", child.name)
-			}
-			entries[first+i*stride] = entry
+// cutStates returns the tokens of each state in a list. The format has a token for each, but bnlearn writes any text
+// without quotes, such as very low or (2.5,9]. So the cuts are the first of several ways that give the announced count.
+func cutStates(tokens []token, count int) [][]token {
+	var plain [][]token
+	for i, t := range tokens {
+		if t.isName() {
+			plain = append(plain, tokens[i:i+1])
 		}
 	}
-	p.block(func() {
+	odd := func(t token) bool { return t.kind == symbolToken && t.text != "," && t.text != "|" }
+	if len(plain) == count && !slices.ContainsFunc(tokens, odd) {
+		return plain
+	}
+	outsideBrackets := func(depth int, _ bool) bool { return depth == 0 }
+	beforeBlank := func(_ int, blank bool) bool { return blank }
+	everywhere := func(int, bool) bool { return true }
+	for _, cuts := range []func(int, bool) bool{outsideBrackets, beforeBlank, everywhere} {
+		if states := cutAtCommas(tokens, cuts); len(states) == count {
+			return states
+		}
+	}
+	if !slices.ContainsFunc(tokens, odd) {
+		return plain
+	}
+	return cutAtCommas(tokens, outsideBrackets)
+}
+
+// cutAtCommas asks cuts about each comma, with the number of open brackets and whether a blank follows.
+func cutAtCommas(tokens []token, cuts func(depth int, blank bool) bool) (pieces [][]token) {
+	start, depth := 0, 0
+	for i, t := range tokens {
 		switch {
-		case p.accept("table"):
-			set(0, 1, len(entries))
-		case p.accept("default"):
-			fallback = p.values(len(child.states))
-		default:
-			set(p.row(parents), rows, len(child.states))
-		}
-	})
-	for i, entry := range entries {
-		if entry == unset && fallback == nil {
-			p.FailAt(line, "the probabilities of %q lack a row for some states of its parents, and have no default", child.name)
-			return
-		} else if entry == unset {
-			entries[i] = fallback[i/rows]
+		case t.kind != symbolToken:
+		case t.text == "(" || t.text == "[":
+			depth++
+		case t.text == ")" || t.text == "]":
+			depth--
+		case t.text == "," && cuts(depth, i+1 == len(tokens) || tokens[i+1].gap != ""):
+			pieces, start = append(pieces, tokens[start:i]), i+1
 		}
 	}
-	p.net.model.Tables = append(p.net.model.Tables, Table{family, entries})
-	p.net.model.Children = append(p.net.model.Children, family[0])
+	return slices.DeleteFunc(append(pieces, tokens[start:]), func(piece []token) bool { return len(piece) == 0 })
 }
 
-// row reads a state of each parent, and returns the number of that row.
-func (p *bif) row(parents []int) (row int) {
-	if !p.accept("(") {
-		p.unexpected("table, default, or the parents' states in parentheses")
-	}
-	for _, x := range parents {
-		p.accept(",")
-		state, known := p.variables[x].states[p.text]
-		if !known {
-			p.unexpected("a state of " + strconv.Quote(p.variables[x].name))
+// join returns the name that some tokens spell, and lets find read it.
+func (p *bif) join(variable int, tokens []token) string {
+	var spelled strings.Builder
+	ends := make([]int, len(tokens))
+	for i, t := range tokens {
+		if i > 0 {
+			spelled.WriteString(t.gap)
 		}
-		row = row*len(p.variables[x].states) + state
-		p.next()
+		spelled.WriteString(t.text)
+		ends[i] = spelled.Len()
 	}
-	p.expect(")")
-	return row
+	name := spelled.String()
+	if len(name) > text.MaxName {
+		p.fail("a name has over %d bytes", text.MaxName)
+	} else if len(tokens) > 1 {
+		for _, end := range ends {
+			p.beginnings[beginning{variable, name[:end]}] = true
+		}
+	}
+	return name
 }
 
-// values reads so many numbers and a semicolon. After a fault it returns none.
-func (p *bif) values(count int) (entries []diagram.Lit) {
-	line := p.line
-	p.list(";", func() {
-		if p.kind != wordToken || len(entries) == count {
-			p.unexpected(strconv.Itoa(count) + ` probabilities and then ";"`)
-			return
-		}
-		entries = append(entries, p.net.entry(p.text))
-		p.next()
-	})
-	if p.expect(";"); len(entries) != count {
-		p.FailAt(line, "expected %d probabilities, found %d", count, len(entries))
+// find reads the longest name that the tokens spell: that of a variable, or of one of its states.
+func (p *bif) find(variable int) (number int, name string, known bool) {
+	name = p.text
+	for p.next(); len(p.beginnings) > 0 && p.more() && p.beginnings[beginning{variable, name + p.gap + p.text}]; p.next() {
+		name += p.gap + p.text
 	}
-	if !p.ok() {
-		return nil
+	numbers := p.net.numbers
+	if variable != ofVariables {
+		numbers = p.net.variables[variable].states
 	}
-	return entries
+	if number, known = numbers[name]; !known { // as with the states 1 and 1,5
+		number, known = numbers[strings.TrimSuffix(name, ",")]
+	}
+	return number, name, known
 }

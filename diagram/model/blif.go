@@ -10,12 +10,13 @@ import (
 	"github.com/strata-dd/strata/diagram/internal/text"
 )
 
-// A blif parses the Berkeley Logic Interchange Format. The first model of the file is the circuit, and
-// the others are its subcircuits.
+// A blif parses the Berkeley Logic Interchange Format. The first model of the file that is no black box is
+// the circuit, and the others are its subcircuits.
 type blif struct {
 	*netlist
 	modules   map[string]*module
 	latches   []latch
+	cells     []cell
 	instances int
 }
 
@@ -24,6 +25,7 @@ type module struct {
 	inputs, outputs []port
 	ports           map[string]bool // true for an input
 	expanding       bool
+	blackBox        bool
 }
 
 // A statement is a command, or a row of the cover of the .names before it.
@@ -63,6 +65,7 @@ func readBLIF(s *source) *Model {
 		p.line = l.line
 		p.output(p.signals[p.variable(l.state)].name+nextSuffix, l.next)
 	}
+	p.cutCells()
 	return p.finishCircuit(len(p.latches))
 }
 
@@ -77,16 +80,19 @@ func (p *blif) words() (words []string) {
 			word, _, comment = bytes.Cut(p.Word(), []byte("#"))
 			if word, joined = bytes.CutSuffix(word, []byte(`\`)); len(word) > text.MaxName {
 				p.fail("a name or a row has over %d bytes", text.MaxName)
-			} else if len(word) > 0 {
-				words = append(words, text.String(word))
-				p.charge(2*literalBytes + len(word))
+			}
+			for part := range strings.SplitSeq(text.String(word), "\u00a0") { // as in text that is copied from a page
+				if part != "" {
+					words = append(words, part)
+					p.charge(2*literalBytes + len(part))
+				}
 			}
 		}
 	}
 	return words
 }
 
-// parse sorts the statements into modules, and returns the first.
+// parse sorts the statements into modules, and returns the circuit.
 func (p *blif) parse() (top *module) {
 	var m *module
 	dontCare := false
@@ -106,6 +112,10 @@ func (p *blif) parse() (top *module) {
 		case command == ".end":
 			m = nil
 		case command == ".model" || dontCare || slices.Contains(annotations, command):
+		case command == ".blackbox":
+			if m.blackBox = true; top == m {
+				top = nil
+			}
 		case command == ".exdc":
 			dontCare = true
 			p.note("the don't-care network of .exdc is not used")
@@ -150,11 +160,10 @@ func (p *blif) expand(m *module, prefix string, depth int) {
 		case command == ".conn" && len(args) == 2:
 			p.connect(local(args[1]), local(args[0]))
 		case command == ".latch" && len(args) >= 2 && len(args) <= 5:
-			p.charge(literalBytes)
-			p.latches = append(p.latches, latch{local(args[1]), local(args[0]), p.line})
-		case command == ".subckt" && len(args) > 0:
-			p.instantiate(args[0], args[1:], local, depth)
-		case slices.Contains([]string{".names", ".conn", ".latch", ".subckt"}, command):
+			p.latch(local(args[1]), local(args[0]))
+		case (command == ".subckt" || command == ".gate") && len(args) > 0:
+			p.instantiate(command, args[0], p.pins(args[0], args[1:], local), depth)
+		case slices.Contains([]string{".names", ".conn", ".latch", ".subckt", ".gate"}, command):
 			p.fail("%s cannot have %d arguments", command, len(args))
 		case command[0] == '.':
 			p.fail("%.40s is not read; write the circuit with .names, .latch and .subckt alone, in one file", command)
@@ -163,7 +172,17 @@ func (p *blif) expand(m *module, prefix string, depth int) {
 		}
 		rest = rest[1+rows:]
 	}
+	for _, name := range []string{"$false", "$true", "$undef"} { // which Yosys may leave undefined
+		if l := p.named[prefix+name]; l != 0 && p.undriven(l) {
+			p.connect(l, signed(p.truth(), name == "$true"))
+		}
+	}
 	m.expanding = false
+}
+
+func (p *blif) latch(state, next diagram.Lit) {
+	p.charge(literalBytes)
+	p.latches = append(p.latches, latch{state, next, p.line})
 }
 
 // cover returns the function whose rows list where it is 1, or else where it is 0.
@@ -178,39 +197,63 @@ func (p *blif) cover(inputs []diagram.Lit, rows []statement) diagram.Lit {
 		} else if i > 0 && out != value {
 			p.FailAt(row.line, "the rows of one .names must all end in 1, or all in 0")
 		}
-		var cube []diagram.Lit
-		for k, c := range []byte(plane) {
-			if c != '-' {
-				cube = append(cube, signed(inputs[k], c == '1'))
-			}
-		}
-		cubes[i], value = p.and(cube...), out
+		cubes[i], value = p.cube(inputs, plane), out
 	}
 	return signed(p.or(cubes...), value == "1")
 }
 
-func (p *blif) instantiate(name string, connections []string, actual func(string) diagram.Lit, depth int) {
+func (p *blif) cube(inputs []diagram.Lit, plane string) diagram.Lit {
+	var cube []diagram.Lit
+	for k, c := range []byte(plane) {
+		if c != '-' {
+			cube = append(cube, signed(inputs[k], c == '1'))
+		}
+	}
+	return p.and(cube...)
+}
+
+// pins reads the connections of an instance, each of the form PORT=SIGNAL.
+func (p *blif) pins(name string, connections []string, local func(string) diagram.Lit) []pin {
+	pins, m := make([]pin, len(connections)), p.modules[name]
+	for i, connection := range connections {
+		formal, actual, _ := strings.Cut(connection, "=")
+		known := formal != ""
+		if m != nil {
+			_, known = m.ports[formal]
+		}
+		if !known || actual == "" {
+			p.fail("%q does not connect a port of the model %q to a signal", connection, name)
+		}
+		pins[i] = pin{formal, local(actual)}
+	}
+	return pins
+}
+
+func (p *blif) instantiate(command, name string, pins []pin, depth int) {
 	m := p.modules[name]
-	if m == nil {
-		p.fail("the file has no model %q", name)
-		return
-	} else if m.expanding || depth == maxNesting {
-		p.fail("the model %q contains itself, or is nested more than %d deep", name, maxNesting)
+	if (m == nil || m.blackBox) && p.builtIn(name, pins) {
 		return
 	}
 	p.charge(signalBytes)
 	p.instances++
 	prefix := name + "#" + strconv.Itoa(p.instances) + "." // no name in the file has a #
-	for _, connection := range connections {
-		formal, signal, _ := strings.Cut(connection, "=")
-		switch input, known := m.ports[formal]; {
-		case !known || signal == "":
-			p.fail("%q does not connect a port of the model %q to a signal", connection, name)
-		case input:
-			p.connect(p.signal(prefix+formal), actual(signal))
-		default:
-			p.connect(actual(signal), p.signal(prefix+formal))
+	switch {
+	case m == nil && command == ".gate":
+		p.fail(".gate is not read without a model of %q, since its function is in a library; have ABC unmap the circuit", name)
+	case m == nil || m.blackBox:
+		p.charge(2 * literalBytes * len(pins))
+		pins = slices.DeleteFunc(pins, func(end pin) bool { return p.signals[end.signal].name == unconnected })
+		p.cells = append(p.cells, cell{prefix, m, pins, p.line})
+	case m.expanding || depth == maxNesting:
+		p.fail("the model %q contains itself, or is nested more than %d deep", name, maxNesting)
+	default:
+		for _, end := range pins {
+			if formal := p.signal(prefix + end.name); m.ports[end.name] {
+				p.connect(formal, end.signal)
+			} else {
+				p.connect(end.signal, formal)
+			}
 		}
+		p.expand(m, prefix, depth+1)
 	}
-	p.expand(m, prefix, depth+1)
 }

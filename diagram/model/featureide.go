@@ -2,111 +2,27 @@ package model
 
 import (
 	"encoding/xml"
-	"errors"
-	"fmt"
-	"io"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/encoding/charmap"
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/diagram/internal/text"
 )
 
-// maxXMLToken bounds a tag, a comment or a run of text, which the decoder holds whole.
-const maxXMLToken = 1 << 20
-
-// A featureIDE parses FeatureIDE's XML. The decoder knows the five entities of XML itself, and neither
-// reads a DTD nor fetches anything.
+// A featureIDE parses FeatureIDE's XML.
 type featureIDE struct {
 	*netlist
-	decoder *xml.Decoder
-	taken   int // bytes, for the current token
-	depth   int
+	xml *document
 }
 
-func readFeatureIDE(s *source) *Model {
-	p := &featureIDE{netlist: newNetlist(s, "feature")}
-	p.decoder = xml.NewDecoder(p)
-	p.decoder.CharsetReader = func(charset string, r io.Reader) (io.Reader, error) {
-		switch charset = strings.ToLower(charset); {
-		case strings.HasPrefix(charset, "utf"): // decoded already
-			return r, nil
-		case slices.Contains([]string{"us-ascii", "iso-8859-1", "latin1", "windows-1252", "cp1252"}, charset):
-			return charmap.Windows1252.NewDecoder().Reader(r), nil
-		}
-		return nil, errors.New("save the file as UTF-8")
-	}
-	p.children(func(e xml.StartElement) {
-		switch name := e.Name.Local; name {
-		case "featureModel", "extendedFeatureModel":
-			p.children(p.section)
-		case "feature_model":
-			p.fail("this is SPLOT's SXFM, which is not read; FeatureIDE converts it to its own XML or to UVL")
-		case "BIF":
-			p.fail("this is XMLBIF, which is not read; save the network as BIF or UAI")
-		default:
-			p.fail("the only XML that is read is FeatureIDE's <featureModel>, and this is <%.40s>", name)
-		}
-	})
+func readFeatureIDE(d *document) *Model {
+	p := &featureIDE{newNetlist(d.source, "feature"), d}
+	d.children(p.section)
 	if p.variables == 0 {
 		p.FailAt(0, "the model has no feature in a <struct>")
 	}
 	return p.finish()
 }
-
-// Read gives the decoder the file.
-func (p *featureIDE) Read(buffer []byte) (int, error) {
-	n := copy(buffer, p.Ahead(1))
-	if p.Advance(n); n == 0 {
-		return 0, io.EOF
-	} else if p.taken += n; p.taken > maxXMLToken {
-		return 0, fmt.Errorf("a tag or a text has over %d bytes", maxXMLToken)
-	}
-	return n, nil
-}
-
-// children calls visit for each child of the current element, which must read to the end of that child.
-// It returns the text between them, as far as that could be a name.
-func (p *featureIDE) children(visit func(xml.StartElement)) (content string) {
-	if p.depth++; p.depth > maxNesting {
-		p.fail("the model is nested more than %d deep", maxNesting)
-	}
-	defer func() { p.depth-- }()
-	for p.ok() {
-		p.taken = 0
-		token, err := p.decoder.Token()
-		p.line, _ = p.decoder.InputPos()
-		switch t := token.(type) {
-		case xml.StartElement:
-			p.charge(p.held(t)) // until its end
-			visit(t)
-			p.charge(-p.held(t))
-		case xml.EndElement:
-			return content
-		case xml.CharData:
-			content += string(t[:min(len(t), max(0, text.MaxName+1-len(content)))])
-		case nil:
-			if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
-				p.fail("the XML is not well formed: %.200s", syntax.Msg)
-			} else if !errors.Is(err, io.EOF) {
-				p.fail("%.200s", strings.TrimPrefix(err.Error(), "xml: "))
-			}
-			return content
-		}
-	}
-	return content
-}
-
-func (*featureIDE) held(e xml.StartElement) (bytes int) {
-	for _, a := range e.Attr {
-		bytes += 2*literalBytes + len(a.Name.Space) + len(a.Name.Local) + len(a.Value)
-	}
-	return bytes + len(e.Name.Space) + len(e.Name.Local)
-}
-
-func (p *featureIDE) skip(xml.StartElement) { p.children(p.skip) }
 
 // annotates reports whether an element says nothing about configurations.
 func annotates(e xml.StartElement) bool {
@@ -115,9 +31,9 @@ func annotates(e xml.StartElement) bool {
 
 // each is children without the annotations.
 func (p *featureIDE) each(visit func(xml.StartElement)) {
-	p.children(func(e xml.StartElement) {
+	p.xml.children(func(e xml.StartElement) {
 		if annotates(e) {
-			p.skip(e)
+			p.xml.skip(e)
 		} else {
 			visit(e)
 		}
@@ -141,22 +57,13 @@ func (p *featureIDE) section(e xml.StartElement) {
 			p.clause(p.operands(e, 1)[0])
 		})
 	case "properties", "calculations", "comments", "featureOrder":
-		p.skip(e)
+		p.xml.skip(e)
 	default:
 		if len(p.model.Notes) == 0 {
 			p.note("<%.40s> is not used, nor is any other element that FeatureIDE does not define", name)
 		}
-		p.skip(e)
+		p.xml.skip(e)
 	}
-}
-
-func attribute(e xml.StartElement, name string) string {
-	for _, a := range e.Attr {
-		if a.Name.Local == name {
-			return a.Value
-		}
-	}
-	return ""
 }
 
 func (p *featureIDE) feature(e xml.StartElement) diagram.Lit {
@@ -203,7 +110,7 @@ func (p *featureIDE) operands(e xml.StartElement, count int) (operands []diagram
 func (p *featureIDE) formula(e xml.StartElement) diagram.Lit {
 	switch name := e.Name.Local; name {
 	case "var":
-		name := p.children(p.skip)
+		name := p.xml.children(p.xml.skip)
 		if p.named[name] == 0 {
 			name = strings.TrimSpace(name)
 		}

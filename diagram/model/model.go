@@ -1,6 +1,6 @@
 // Package model reads feature models (UVL, FeatureIDE XML), circuits (AIGER, BLIF) and probabilistic
-// networks (BIF, UAI), and lowers them to one form, which compile.Model takes. docs/models.md has the
-// details. In every error of a file, errors.As finds a [diagram.InputError].
+// networks (BIF, XMLBIF, NET, XDSL, UAI), and lowers them to one form, which compile.Model takes.
+// docs/model-formats.md has the details. In every error of a file, errors.As finds a [diagram.InputError].
 package model
 
 import (
@@ -17,7 +17,7 @@ import (
 type Model struct {
 	Variables int
 	Names     map[int]string
-	// Legend has the weights of a network's parameters, which are its last variables.
+	// Legend has the weights of a network's parameters, which are its last variables, or else further names.
 	Legend *diagram.Legend
 
 	// Gates[i] defines the variable Variables+1+i from lower ones. No diagram has these variables.
@@ -35,8 +35,11 @@ type Model struct {
 	// is the child of one table, and any further tables are evidence. Rows are as written, and need not sum to 1.
 	Children []int
 
-	// Notes tell what was done with the parts of a file that a user may not expect.
+	// Notes tell what was done with the parts of a file that a user may not expect. Those that doubt whether the
+	// file means what it says begin with "warning: ".
 	Notes []string
+
+	outputAliases map[string]string // further names of outputs, each with the first
 }
 
 // An Op says when a gate is true.
@@ -85,6 +88,8 @@ func (m *Model) Select(root string) (*Model, error) {
 	i := slices.IndexFunc(m.Outputs, func(o Output) bool { return o.Name == root })
 	if n, err := strconv.Atoi(root); i < 0 && err == nil {
 		i = n - 1
+	} else if name := m.outputAliases[root]; i < 0 && name != "" {
+		i = slices.IndexFunc(m.Outputs, func(o Output) bool { return o.Name == name })
 	}
 	if i < 0 || i >= len(m.Outputs) {
 		return nil, fmt.Errorf("the circuit has no output %q; give a name, such as %q, or a number from 1 to %d", root, m.Outputs[0].Name, len(m.Outputs))

@@ -12,12 +12,13 @@ import (
 // A netlist collects variables and gates in any order, under the names of a file, and numbers them at the
 // end. Until then a literal is the index of a signal.
 type netlist struct {
-	*source   // the file being read
-	what      string
-	signals   []signal
-	named     map[string]diagram.Lit
-	variables int
-	model     Model
+	*source    // the file being read
+	what       string
+	signals    []signal
+	named      map[string]diagram.Lit
+	variables  int
+	alwaysTrue diagram.Lit // 0 until it is needed
+	model      Model
 }
 
 type signal struct {
@@ -70,6 +71,8 @@ func (n *netlist) define(l diagram.Lit, g Gate) {
 	}
 	s.Gate, s.state, s.file, s.line = g, defined, n.name, n.line
 }
+
+func (n *netlist) undriven(l diagram.Lit) bool { return n.signals[l].state == mentioned }
 
 func (n *netlist) connect(signal, driver diagram.Lit) {
 	n.define(signal, Gate{Op: And, Inputs: []diagram.Lit{driver}})

@@ -13,6 +13,11 @@ type network struct {
 	*source
 	model      Model
 	parameters []*big.Rat
+	names      []string // of the variables
+	firsts     []int    // the indicator of each variable's first state
+	lines      []int    // of the tables
+	// writtenByRows says that the file has the child changing fastest, wherever it is in the scopes.
+	writtenByRows bool
 	// The parameters of the table being read, as they were written and by their values.
 	written, valued map[string]diagram.Lit
 	indexBytes      int // of those two
@@ -33,6 +38,7 @@ func newNetwork(s *source) *network {
 func (n *network) variable(name string, states int, state func(i int) string) {
 	m := &n.model
 	m.States = append(m.States, states)
+	n.names, n.firsts = append(n.names, name), append(n.firsts, m.Variables+1)
 	for i := 0; i < states && n.room(); i++ {
 		m.Variables++
 		m.Names[m.Variables] = name + "=" + state(i)
@@ -47,8 +53,8 @@ func (n *network) room() bool {
 	return n.ok()
 }
 
-// begin starts a table, and returns the number of its entries; 0 after a fault.
-func (n *network) begin(scope []int) int {
+// size returns the number of entries in a table; 0 after a fault.
+func (n *network) size(scope []int) int {
 	size, seen := int64(1), map[int]bool{}
 	for _, x := range scope {
 		if seen[x] {
@@ -59,16 +65,23 @@ func (n *network) begin(scope []int) int {
 		}
 		seen[x] = true
 	}
-	if !n.Hold(stateBytes + entryBytes*size - int64(n.indexBytes)) {
+	if !n.ok() {
 		return 0
 	}
-	n.written, n.valued = map[string]diagram.Lit{}, map[string]diagram.Lit{"0": Zero, "1": One}
-	n.indexBytes = 0
 	return int(size)
 }
 
-// entry returns the entry for a number in the current table.
+// beginTable ends the sharing of parameters with the entries so far.
+func (n *network) beginTable() {
+	n.charge(-n.indexBytes)
+	n.written, n.valued = map[string]diagram.Lit{}, map[string]diagram.Lit{"0": Zero, "1": One}
+	n.indexBytes = 0
+}
+
+// entry returns the entry for a number in the current table. Each is charged as it comes, so that a file which is
+// cut short is never taken for one that lacks memory.
 func (n *network) entry(word string) diagram.Lit {
+	n.charge(entryBytes)
 	if entry, known := n.written[word]; known {
 		return entry
 	}
@@ -95,12 +108,19 @@ func (n *network) entry(word string) diagram.Lit {
 	return entry
 }
 
-// finish numbers the parameters that are in use after the indicators.
+// finish checks a directed network, and numbers the parameters that are in use after the indicators.
 func (n *network) finish() *Model {
-	m := n.model
-	if len(m.States) == 0 {
+	if len(n.model.States) == 0 {
 		n.FailAt(0, "the network has no variables")
 	}
+	if !n.ok() {
+		return nil
+	}
+	if n.model.Children != nil {
+		n.refuseCycle()
+		n.checkRows()
+	}
+	m := n.model
 	m.Legend = &diagram.Legend{Weights: &diagram.Weights{Literals: map[diagram.Lit]*big.Rat{}}}
 	numbers := make([]diagram.Lit, len(n.parameters))
 	for _, t := range m.Tables {

@@ -2,11 +2,8 @@ package model
 
 import (
 	"bytes"
-	"cmp"
+	"encoding/xml"
 	"io"
-	"os"
-	"regexp"
-	"strings"
 
 	"github.com/strata-dd/strata/diagram/internal/text"
 )
@@ -20,44 +17,25 @@ type Options struct {
 	NoEvidence bool
 }
 
-// The beginnings of the formats, none of which is a beginning of DIMACS.
-var (
-	beginsAIGER = regexp.MustCompile(`^a[ai]g[ \t]`)
-	beginsXML   = regexp.MustCompile(`^\s*<`)
-	beginsBLIF  = regexp.MustCompile(`^(\s|#.*\n)*\.(model|inputs|outputs|names|latch|search)\b`)
-	beginsUAI   = regexp.MustCompile(`^(\s|#.*\n)*(?i:BAYES|MARKOV)\b`)
-	beginsWords = regexp.MustCompile(`^\s*(//|/\*|(namespace|include|imports|features|network|variable)\b)`)
-)
-
 // Recognize reports whether a file is in one of the package's formats, given the beginning of its text.
 func Recognize(head []byte) bool {
-	return beginsAIGER.Match(head) || beginsXML.Match(head) || beginsBLIF.Match(head) || beginsUAI.Match(head) || beginsWords.Match(head)
+	format := text.Detect(head)
+	return format != nil && format != text.DIMACS || beginsXML(head) || beginsComment(head)
+}
+
+func beginsXML(head []byte) bool { return bytes.HasPrefix(bytes.TrimSpace(head), []byte("<")) }
+
+// beginsComment reports whether a text begins with a comment of C++, which DIMACS does not have.
+func beginsComment(head []byte) bool {
+	head = bytes.TrimSpace(head)
+	return bytes.HasPrefix(head, []byte("//")) || bytes.HasPrefix(head, []byte("/*"))
 }
 
 // Read reads a model, which may be compressed. The content tells the format. The name is for messages, and is
 // the path beside which imports and evidence are found. A reader from package input has its budget kept.
-func Read(r io.Reader, name string, o Options) (m *Model, err error) {
+func Read(r io.Reader, name string, o Options) (*Model, error) {
 	s := newSource(r, name)
-	switch head := s.Ahead(headBytes); {
-	case beginsUAI.Match(head):
-		m = readUAI(s, o.evidence(name))
-	case o.Evidence != "":
-		s.FailAt(0, "an evidence file goes with a UAI network, and this is none")
-	case beginsAIGER.Match(head):
-		m = readAIGER(s)
-	case beginsXML.Match(head):
-		m = readFeatureIDE(s)
-	case beginsBLIF.Match(head):
-		m = readBLIF(s)
-	case !beginsWords.Match(head):
-		s.FailAt(0, "this is not UVL, FeatureIDE XML, AIGER, BLIF, BIF or UAI")
-	default:
-		if l := newLexer(s); l.is("network") || l.is("variable") {
-			m = readBIF(l)
-		} else {
-			m = readUVL(l)
-		}
-	}
+	m := read(s, o)
 	if err := s.Err(); err != nil {
 		return nil, err
 	}
@@ -66,69 +44,65 @@ func Read(r io.Reader, name string, o Options) (m *Model, err error) {
 
 const headBytes = 64 << 10
 
-func (o Options) evidence(network string) string {
-	if o.Evidence != "" || o.NoEvidence {
-		return o.Evidence
+func read(s *source, o Options) (m *Model) {
+	format := text.Detect(s.Ahead(headBytes))
+	if format == nil && beginsComment(s.Ahead(headBytes)) { // which may be longer than the head
+		(&lexer{source: s}).skip()
+		format = text.Detect(s.Ahead(headBytes))
 	}
-	plain := network
-	for _, suffix := range []string{".gz", ".xz", ".bz2", ".zst"} {
-		plain = strings.TrimSuffix(plain, suffix)
+	if o.Evidence != "" && format != text.UAI {
+		s.FailAt(0, "an evidence file goes with a UAI network, and this is none")
 	}
-	return cmp.Or(existing(network+".evid"), existing(plain+".evid"))
+	switch format {
+	case text.UVL:
+		m = readUVL(s)
+	case text.AIGER:
+		m = readAIGER(s)
+	case text.BLIF:
+		m = readBLIF(s)
+	case text.BIF:
+		m = readBIF(s)
+	case text.NET:
+		m = readNET(s)
+	case text.UAI:
+		m = readUAI(s, o.evidence(s.name))
+	case text.DIMACS:
+		s.FailAt(0, "this is not UVL or another model but DIMACS, whose comments begin with c")
+	default:
+		if head := s.Ahead(headBytes); beginsXML(head) {
+			m = readXML(s)
+		} else if head = text.Beginning(head); len(head) > 0 {
+			s.FailAt(0, "%s", text.Unknown(s.name, head))
+		} else {
+			s.FailAt(0, "the file is empty or all comments. %s", text.ListFormats())
+		}
+	}
+	if s.ok() && len(m.States) > 0 {
+		m.Notes = append(m.Notes, o.unusedEvidence(s.name, format == text.UAI)...)
+	}
+	return m
 }
 
-func existing(path string) string {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return ""
+func readXML(s *source) (m *Model) {
+	d := newDocument(s)
+	d.children(func(root xml.StartElement) {
+		if m != nil {
+			d.fail("the XML is not well formed: <%.40s> is a second root", root.Name.Local)
+			return
+		}
+		switch text.DetectRoot(root.Name.Local) {
+		case text.FeatureIDE:
+			m = readFeatureIDE(d)
+		case text.XMLBIF:
+			m = readXMLBIF(d)
+		case text.XDSL:
+			m = readXDSL(d)
+		default:
+			d.fail("%s", text.Unknown(s.name, []byte("<"+root.Name.Local+">")))
+		}
+	})
+	if m == nil {
+		s.FailAt(0, "the XML has no element. %s", text.ListFormats())
 	}
-	return path
-}
-
-// A source is a file being read. After its first fault it seems to have ended.
-type source struct {
-	*text.Scanner
-	name string
-	line int // to which faults are attributed
-}
-
-func newSource(r io.Reader, name string) *source {
-	return &source{Scanner: text.NewScanner(r, name, text.MaxLoaded), name: name}
-}
-
-func (s *source) ok() bool                        { return s.Err() == nil }
-func (s *source) fail(format string, args ...any) { s.FailAt(s.line, format, args...) }
-
-// charge takes memory from the budget, or gives it back if negative.
-func (s *source) charge(bytes int) { s.Hold(int64(bytes)) }
-
-func (s *source) peek() (c byte, more bool) {
-	if ahead := s.Ahead(1); len(ahead) > 0 {
-		return ahead[0], true
-	}
-	return 0, false
-}
-
-func (s *source) at(prefix string) bool { return bytes.HasPrefix(s.Ahead(len(prefix)), []byte(prefix)) }
-
-// include reads a further file under the same budget, and takes over its fault.
-func (s *source) include(path string, read func(*source)) {
-	const bufferBytes = 256 << 10
-	if !s.Hold(bufferBytes) {
-		return
-	}
-	defer s.Release(bufferBytes)
-	if existing(path) == "" {
-		s.fail("there is no file %s", path)
-		return
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		s.fail("%v", err)
-		return
-	}
-	defer file.Close()
-	included := newSource(text.NewInput(file, s.Budget()), path)
-	if read(included); !included.ok() {
-		s.FailWith(included.Err())
-	}
+	return m
 }

@@ -341,11 +341,11 @@ func TestNetworks(t *testing.T) {
 func TestEvidence(t *testing.T) {
 	for _, evidence := range []string{"2 0 1 2 0", "1\n2\n0 1\n2 0\n"} {
 		m, err := inFolder(t, model.Options{}, "n.uai", lawnUAI, "n.uai.evid", evidence)
-		if err != nil || len(m.Notes) != 1 || weight(m, 1, 0, 0).Sign() == 0 || weight(m, 0, 0, 0).Sign() != 0 || weight(m, 1, 0, 1).Sign() != 0 {
+		if err != nil || len(m.Notes) != 2 || weight(m, 1, 0, 0).Sign() == 0 || weight(m, 0, 0, 0).Sign() != 0 || weight(m, 1, 0, 1).Sign() != 0 {
 			t.Errorf("%q: %v", evidence, err)
 		}
 	}
-	if m, err := inFolder(t, model.Options{NoEvidence: true}, "n.uai", lawnUAI, "n.uai.evid", "1 0 1"); err != nil || !reflect.DeepEqual(m, read(t, lawnUAI)) {
+	if m, err := inFolder(t, model.Options{NoEvidence: true}, "n.uai", lawnUAI, "n.uai.evid", "1 0 1"); err != nil || !reflect.DeepEqual(m.Tables, read(t, lawnUAI).Tables) {
 		t.Error(err)
 	}
 	for evidence, want := range map[string]string{"1\n0 2": "evid:2: the network has no", "2\n1 0 1\n1 1 0": "one sample", "": "one sample", "1 x": "expected a number"} {
@@ -361,27 +361,24 @@ func TestFaults(t *testing.T) {
 		bif = "network n {}\nvariable a { type discrete [2] {x, y}; }\n"
 	)
 	for text, want := range map[string]string{
-		uvl + "   Integer n":                  `in:5: "n" is a typed feature (Integer)`,
-		uvl + "   b cardinality [1..3]":       "in:5: a feature cardinality",
-		uvl + "   a":                          `in:5: the feature "a" is defined twice, first in line 4`,
-		uvl + "   b c":                        "in:5: expected the end of the line",
-		uvl + "   or":                         "in:5: expected a feature, found the group",
-		uvl + "  optional\n  or\n   b":        "in:5: the group has no features",
-		uvl + "  [3..2]\n   b":                "in:5: the cardinality [3..2]",
-		uvl + " s":                            "in:5: a model has one root",
-		uvl + "   \"b\n   c":                  "in:5: the string that begins here",
-		uvl + "/* b":                          "in:5: the comment that begins here",
-		"features\n r\n    or\n     a\n  or":  "in:5: this line is not indented",
-		uvl + "constraints\n a.price > 3":     `in:6: ">" makes this an arithmetic constraint`,
-		uvl + "constraints\n sum(price) == 3": "in:6: \"(\" makes this an arithmetic",
-		uvl + "constraints\n a => b\n a":      `in:6: the feature "b" is not defined`,
-		uvl + "constraints\n a &\n r":         "in:6: & lacks its second operand",
-		uvl + "constraints\n a & !\n r":       "in:6: ! lacks its operand",
-		uvl + "constraints\n (a":              `in:6: expected ")"`,
-		"namespace n":                         "in: the model has no feature",
-		"<feature_model name='x'>":            "in:1: this is SPLOT's SXFM",
-		"<html>":                              "in:1: the only XML",
-		xml:                                   "in:3: the XML is not well formed",
+		uvl + "   b cardinality [1..3]":      "in:5: a feature cardinality",
+		uvl + "   a":                         `in:5: the feature "a" is defined twice, first in line 4`,
+		uvl + "   b c":                       "in:5: expected the end of the line",
+		uvl + "   or":                        "in:5: expected a feature, found the group",
+		uvl + "  optional\n  or\n   b":       "in:5: the group has no features",
+		uvl + "  [3..2]\n   b":               "in:5: the cardinality [3..2]",
+		uvl + " s":                           "in:5: a model has one root",
+		uvl + "   \"b\n   c":                 "in:5: the string that begins here",
+		uvl + "/* b":                         "in:5: the comment that begins here",
+		"features\n r\n    or\n     a\n  or": "in:5: this line is not indented",
+		uvl + "constraints\n a => b\n a":     `in:6: the feature "b" is not defined`,
+		uvl + "constraints\n a &\n r":        "in:6: & lacks its second operand",
+		uvl + "constraints\n a & !\n r":      "in:6: ! lacks its operand",
+		uvl + "constraints\n (a":             `in:6: expected ")"`,
+		"namespace n":                        "in: the model has no feature",
+		"<feature_model name='x'>":           "in:1: this is SPLOT's SXFM",
+		"<html>":                             `in:1: no format begins with "<html>"`,
+		xml:                                  "in:3: the XML is not well formed",
 		xml + "<constraints><rule><var>x</var></rule></constraints></featureModel>":                 `in:3: the feature "x" is not defined`,
 		xml + "<constraints><rule><imp><var>r</var></imp>":                                          "in:3: <imp> cannot have 1 operands",
 		xml + "<constraints><rule><less/>":                                                          "in:3: expected <var>",
@@ -465,7 +462,11 @@ func TestBudget(t *testing.T) {
 		&endless{pending: "MARKOV 1 2 999999999", line: " 0"},
 		strings.NewReader("aig 9999999 9999999 0 1 0\n2\n"),
 		strings.NewReader("MARKOV 1 9999999 0"),
-		strings.NewReader("MARKOV 60" + strings.Repeat(" 2", 60) + " 1 28" + wide[:74] + " 268435456"),
+		&endless{pending: "MARKOV 60" + strings.Repeat(" 2", 60) + " 1 28" + wide[:74] + " 268435456", line: " 1"},
+		&endless{pending: "<BIF><NETWORK><DEFINITION><TABLE>", line: " 1"},
+		&endless{pending: "<smile><nodes><cpt id='a'>", line: "<state id='s%'/>"},
+		&endless{pending: "net {} node a { states = (", line: " s%"},
+		&endless{pending: "features\n r {a 1}\nconstraints\n 1", line: "+r.a"},
 		strings.NewReader(doubling + ".model m60\n"),
 	} {
 		if _, err := model.Read(input.New(r, input.NewBudget(t.Context(), 1<<20)), "in", model.Options{}); !errors.Is(err, input.ErrMemory) {
@@ -479,7 +480,7 @@ func TestBudget(t *testing.T) {
 	}
 }
 
-var specimens = []string{shopUVL, shopXML, toggleAAG, toggleAIG, adderBLIF, lawnBIF, lawnUAI}
+var specimens = []string{shopUVL, shopXML, toggleAAG, toggleAIG, adderBLIF, lawnBIF, lawnUAI, kilnNET, kilnXMLBIF, kilnXDSL, binsBIF, cellsBLIF, lunchUVL + "sum(cost) / 2 < avg(cost, Food) * -1.5"}
 
 // survive requires a valid model or an error with a place.
 func survive(t *testing.T, text []byte) {

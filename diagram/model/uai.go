@@ -1,8 +1,6 @@
 package model
 
 import (
-	"fmt"
-	"slices"
 	"strconv"
 
 	"github.com/strata-dd/strata/diagram"
@@ -31,6 +29,7 @@ func (s *source) integer(what string, low, high int) int {
 // the tables. Variables and states are named by their numbers from 0.
 func readUAI(s *source, evidence string) *Model {
 	n := newNetwork(s)
+	s.Separate("\u00a0") // no other character beyond ASCII has a place here, so its bytes can count as blanks
 	s.Line()
 	s.word()
 	bayes := text.Is(s.Word(), "bayes")
@@ -43,12 +42,14 @@ func readUAI(s *source, evidence string) *Model {
 		for size := s.integer("the size of a scope", 0, len(m.States)); len(scope) < size && s.ok(); {
 			scope = append(scope, s.integer("a variable", 0, len(m.States)-1))
 		}
-		s.charge(stateBytes + 2*entryBytes*len(scope))
+		s.charge(2*stateBytes + 2*entryBytes*len(scope))
 		m.Tables = append(m.Tables, Table{Scope: scope})
 	}
 	for i := 0; i < len(m.Tables) && s.ok(); i++ {
 		t, claimed := &m.Tables[i], s.integer("the size of a table", 1, maxEntries)
-		size := n.begin(t.Scope)
+		size := n.size(t.Scope)
+		n.beginTable()
+		n.lines = append(n.lines, s.line)
 		if claimed != size {
 			s.fail("table %d announces %d entries, but its scope has %d states", i, claimed, size)
 		}
@@ -62,7 +63,7 @@ func readUAI(s *source, evidence string) *Model {
 	if s.word() {
 		s.fail("expected the end of the file after the last table, found %s", text.Quote(s.Word()))
 	}
-	if bayes {
+	if bayes && s.ok() {
 		n.direct()
 	}
 	if evidence != "" && s.ok() {
@@ -82,37 +83,6 @@ func (n *network) direct() {
 	}
 	if len(m.Children) != len(m.Tables) || !m.childrenFit() {
 		m.Children = nil
+		m.Notes = append(m.Notes, warning+n.remark(0, "this is no Bayesian network, in which each variable is the last of one scope; it is read as MARKOV"))
 	}
-}
-
-// observe reads evidence: a count, and so many pairs of a variable and its state. An older form has the number
-// of such samples first.
-func (n *network) observe(s *source) {
-	m := &n.model
-	var numbers, lines []int
-	for s.Line(); s.word() && len(numbers) <= 2*len(m.States)+2; {
-		numbers, lines = append(numbers, s.integer("a number", 0, diagram.MaxVariables)), append(lines, s.line)
-	}
-	if len(numbers)%2 == 0 && len(numbers) > 0 && numbers[0] == 1 {
-		numbers, lines = numbers[1:], lines[1:]
-	}
-	if len(numbers) == 0 || len(numbers) != 1+2*numbers[0] || s.word() {
-		s.fail("expected one sample of evidence: a count, and so many pairs of a variable and its state")
-		return
-	}
-	for i := 1; i < len(numbers); i += 2 {
-		x, state := numbers[i], numbers[i+1]
-		if x >= len(m.States) || state >= m.States[x] {
-			s.FailAt(lines[i], "the network has no variable %d with a state %d; both count from 0", x, state)
-			return
-		}
-		s.charge(signalBytes + entryBytes*m.States[x])
-		if !s.ok() {
-			return
-		}
-		entries := slices.Repeat([]diagram.Lit{Zero}, m.States[x])
-		entries[state] = One
-		m.Tables = append(m.Tables, Table{[]int{x}, entries})
-	}
-	m.Notes = append(m.Notes, fmt.Sprintf("%s: the network is restricted to this evidence, on %d of its variables", s.name, numbers[0]))
 }

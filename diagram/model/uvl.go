@@ -10,34 +10,62 @@ import (
 	"github.com/strata-dd/strata/diagram/internal/text"
 )
 
-// maxNesting bounds the recursion of the parsers.
-const maxNesting = 10_000
-
-// A uvl parses one file of the Universal Variability Language, at its Boolean level.
+// A uvl parses one file of the Universal Variability Language.
 type uvl struct {
 	*lexer
-	net     *netlist
-	prefix  string            // of the names of its features: the aliases by which it was imported
-	imports map[string]string // by alias: the path
-	stack   []string          // the files that are being read
-	depth   int
-	open    int // brackets, within which lines do not count
+	*features
+	prefix      string            // of the names of its features: the aliases by which it was imported
+	alwaysThere bool              // the tree has the file's root in every configuration
+	imports     map[string]string // by alias: the path
+	stack       []string          // the files that are being read
+	depth       int
+	open        int // brackets, within which lines do not count
 }
 
-func readUVL(l *lexer) *Model {
-	p := &uvl{lexer: l, net: newNetlist(l.source, "feature"), stack: []string{filepath.Clean(l.name)}}
+// features is what the files of one model share.
+type features struct {
+	net         *netlist
+	types       map[diagram.Lit]string      // of the typed features
+	subtreeEnds map[diagram.Lit]diagram.Lit // the number of the last feature under each
+	values      map[string][]attributeValue // by attribute
+	comparisons []comparison
+	imported    []importedClause
+}
+
+var uvlSyntax = syntax{
+	symbols:   `!&|=<>()[]{},.*+-/"`,
+	operators: []string{"<=>", "<->", "==>", "=>", "->", "<=", ">=", "==", "!=", "&&", "||"},
+	quotes:    `"'`,
+}
+
+func readUVL(s *source) *Model {
+	shared := &features{
+		net: newNetlist(s, "feature"), types: map[diagram.Lit]string{},
+		subtreeEnds: map[diagram.Lit]diagram.Lit{}, values: map[string][]attributeValue{},
+	}
+	p := &uvl{lexer: newLexer(s, uvlSyntax), features: shared, alwaysThere: true, stack: []string{filepath.Clean(s.name)}}
 	p.net.clause(p.file())
-	return p.net.finish()
+	for i := 0; i < len(p.comparisons) && p.ok(); i++ {
+		p.compare(p.comparisons[i])
+	}
+	if len(p.types) > 0 {
+		p.net.note("only the presence of a typed feature counts, and not its value; the model has %d", len(p.types))
+	}
+	m := p.net.finish()
+	if p.ok() {
+		m.Notes = append(m.Notes, forcedImports(m, p.imported)...)
+	}
+	return m
 }
 
 // file returns the root feature.
 func (p *uvl) file() (root diagram.Lit) {
-	p.symbols, p.quotes, p.imports = `!&|=<>()[]{},.*+-/"`, `"'`, map[string]string{}
+	p.imports = map[string]string{}
 	for p.more() {
 		switch indent := p.indent; {
 		case p.accept("namespace"):
 			p.reference("the name of the namespace")
-		case p.accept("include"): // a level beyond the Boolean one is refused where it is used
+		case p.accept("include"): // what is beyond us is refused where it is used
 			p.block(indent, func() {
 				for p.next(); p.sameLine(); {
 					p.next()
@@ -50,12 +78,12 @@ func (p *uvl) file() (root diagram.Lit) {
 				if root != 0 {
 					p.fail("a model has one root feature, and this is a second; indent it under a group of the first")
 				}
-				root = p.feature()
+				root = p.feature(p.alwaysThere)
 			})
 		case p.accept("constraints"):
-			p.block(indent, func() { p.net.clause(p.constraint()) })
+			p.block(indent, p.constraint)
 		default:
-			p.unexpected("namespace, include, imports, features or constraints")
+			p.unexpected("namespace, include, imports, features or constraints", "namespace", "include", "imports", "features", "constraints")
 		}
 	}
 	if root == 0 {
@@ -101,26 +129,26 @@ func (p *uvl) reference(what string) (parts []string) {
 		} else if length += len(p.text) + 1; length > text.MaxName+1 && len(parts) > 0 {
 			p.fail("a name has over %d bytes", text.MaxName)
 		}
-		parts = append(parts, p.identifier(what))
+		parts = append(parts, p.word(what))
 	}
 	return parts
 }
 
-func (p *uvl) importLine() {
-	line := p.line
-	parts := p.reference("the name of a model")
-	path := filepath.Join(parts...) + ".uvl"
-	if p.on("as") {
-		parts = p.reference("an alias")
+// word is identifier, but keeps a blank beyond ASCII within a name, unless a keyword stands beside it.
+func (p *uvl) word(what string) string {
+	plain, name := p.kind == wordToken, p.identifier(what)
+	for plain && p.kind == wordToken && len(p.gap) > 1 && p.indent < 0 && len(name) <= text.MaxName {
+		if isType(name) || name == "constraint" || p.is("as") || p.is("cardinality") {
+			break
+		}
+		name += p.gap + p.text
+		p.next()
 	}
-	alias := strings.Join(parts, ".")
-	if p.imports[alias] != "" {
-		p.FailAt(line, "two imports have the name %q", alias)
-	} else if !filepath.IsLocal(path) {
-		p.FailAt(line, "the import %q is not in the model's folder or below it", path)
-	}
-	p.charge(signalBytes + len(path) + len(alias))
-	p.imports[alias] = filepath.Join(filepath.Dir(p.name), path)
+	return name
+}
+
+func isType(word string) bool {
+	return slices.Contains([]string{"Boolean", "Integer", "Real", "String"}, word)
 }
 
 // signal returns the feature of a reference in a line.
@@ -129,61 +157,35 @@ func (p *uvl) signal(parts []string, line int) diagram.Lit {
 	return p.net.signal(p.prefix + strings.Join(parts, "."))
 }
 
-// backTo attributes what follows to a line that the lexer has left.
-func (p *uvl) backTo(line int) (restore func()) {
-	current := p.line
-	p.line = line
-	return func() { p.line = current }
-}
-
-func (p *uvl) feature() (f diagram.Lit) {
+// feature reads a subtree, of which it is told whether its root is mandatory all the way up.
+func (p *uvl) feature(alwaysThere bool) (f diagram.Lit) {
 	indent, line, first := p.indent, p.line, p.token
 	if _, _, isGroup := groupBounds(first); isGroup {
 		p.fail("expected a feature, found the group %q; a group goes under a feature, and a feature of that name in quotes", first.text)
 	}
 	parts := p.reference("a feature")
-	if named := p.kind == wordToken || p.kind == quotedToken; named && p.sameLine() && first.kind == wordToken {
-		switch first.text {
-		case "Integer", "Real", "String":
-			p.fail("%s is a typed feature (%s); only UVL's Boolean level can be compiled", strconv.Quote(p.text), first.text)
-		case "Boolean":
-			parts = p.reference("a feature")
-		}
+	typed := first.kind == wordToken && isType(first.text) && p.isName() && p.sameLine()
+	if typed {
+		parts = p.reference("a feature")
 	}
 	restore := p.backTo(line)
 	if f = p.signal(parts, line); len(parts) > 1 {
-		p.attach(strings.Join(parts[:len(parts)-1], "."), f)
+		p.attach(strings.Join(parts[:len(parts)-1], "."), f, alwaysThere)
 	} else {
 		p.net.variable(f)
 	}
+	if typed && first.text != "Boolean" {
+		p.types[f] = first.text
+	}
 	if restore(); p.sameLine() && p.is("cardinality") {
-		p.fail("a feature cardinality belongs to UVL's arithmetic level; only the Boolean level can be compiled")
+		p.fail("a feature cardinality, which clones a feature, is not read; write each clone as a feature of its own")
 	}
 	if p.sameLine() && p.is("{") {
-		p.attributes()
+		p.attributes(f)
 	}
-	p.block(indent, func() { p.group(f) })
+	p.block(indent, func() { p.group(f, alwaysThere) })
+	p.subtreeEnds[f] = diagram.Lit(p.net.variables)
 	return f
-}
-
-// attach reads an imported model, whose root must be the given feature.
-func (p *uvl) attach(alias string, f diagram.Lit) {
-	path := p.imports[alias]
-	switch {
-	case path == "":
-		p.fail("no import has the name %q; put a feature's name in quotes if it has a dot", alias)
-	case slices.Contains(p.stack, path):
-		p.fail("%s imports itself", path)
-	default:
-		p.include(path, func(s *source) {
-			sub := &uvl{lexer: newLexer(s), net: p.net, prefix: p.prefix + alias + ".", stack: append(p.stack, path), depth: p.depth}
-			p.net.source = s
-			root := sub.file()
-			if p.net.source = p.source; s.ok() && root != f {
-				p.fail("%q is not the root of %s, which is %q", p.net.signals[f].name, path, p.net.signals[root].name)
-			}
-		})
-	}
 }
 
 // all stands for the number of a group's members.
@@ -204,7 +206,7 @@ func groupBounds(t token) (least, most int, isGroup bool) {
 	return 0, 0, false
 }
 
-func (p *uvl) group(parent diagram.Lit) {
+func (p *uvl) group(parent diagram.Lit, alwaysThere bool) {
 	indent, line := p.indent, p.line
 	least, most, isGroup := groupBounds(p.token)
 	switch {
@@ -221,10 +223,10 @@ func (p *uvl) group(parent diagram.Lit) {
 		}
 		p.expect("]")
 	default:
-		p.unexpected("a group: mandatory, optional, or, alternative or a cardinality like [1..3]")
+		p.unexpected("a group: mandatory, optional, or, alternative or a cardinality like [1..3]", "mandatory", "optional", "or", "alternative")
 	}
 	var members []diagram.Lit
-	if p.block(indent, func() { members = append(members, p.feature()) }); len(members) == 0 {
+	if p.block(indent, func() { members = append(members, p.feature(alwaysThere && least == all)) }); len(members) == 0 {
 		p.FailAt(line, "the group has no features indented under it")
 	}
 	if least == all {

@@ -1,113 +1,123 @@
 package model
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/strata-dd/strata/diagram"
 )
 
-// attributes skips a feature's attributes, except for the constraints among them.
-func (p *uvl) attributes() {
-	p.list("{", "}", func() {
-		switch {
-		case p.accept("constraint"):
-			p.net.clause(p.constraint())
-		case p.accept("constraints"):
-			p.list("[", "]", func() { p.net.clause(p.constraint()) })
-		default:
-			p.identifier("an attribute")
-			p.value()
+// An operand is a part of a constraint: a formula, a number, or a name that may be either.
+type operand struct {
+	formula diagram.Lit
+	number  number
+	name    []string
+	quoted  bool // the name begins with a string, and so is no numeral
+	line    int
+}
+
+// constraint reads a formula, and requires it.
+func (p *uvl) constraint() {
+	if p.prefix != "" && !p.alwaysThere {
+		p.charge(stateBytes)
+		p.imported = append(p.imported, importedClause{len(p.net.model.Clauses), p.name, p.line, p.prefix})
+	}
+	p.net.clause(p.asFormula(p.equivalence()))
+	p.refuseMisspelling()
+}
+
+// misspellings has the operators of other languages, with those of UVL.
+var misspellings = map[string]string{
+	"->": "=>", "==>": "=>", "implies": "=>", "requires": "=>", "excludes": "=> !", "<->": "<=>", "iff": "<=>",
+	"&&": "&", "and": "&", "||": "|", "or": "|", "=": "==",
+}
+
+func (p *uvl) refuseMisspelling() {
+	if right, known := misspellings[strings.ToLower(p.text)]; known && p.sameLine() && p.kind != quotedToken {
+		p.fail("UVL has no operator %q; write %q", p.text, right)
+	}
+}
+
+// equivalence reads the loosest of the operators, which bind in the order ! & | => <=>, and all to the left.
+func (p *uvl) equivalence() operand { return p.series("<=>", p.implication, p.net.iff) }
+func (p *uvl) disjunction() operand { return p.series("|", p.conjunction, p.net.or) }
+func (p *uvl) conjunction() operand { return p.series("&", p.negation, p.net.and) }
+
+func (p *uvl) implication() operand {
+	return p.series("=>", p.disjunction, func(chain ...diagram.Lit) diagram.Lit {
+		f := chain[0]
+		for _, next := range chain[1:] {
+			f = p.net.or(-f, next)
 		}
+		return f
 	})
 }
 
-// value skips the value of an attribute, which may have none.
-func (p *uvl) value() {
-	switch {
-	case p.is("{"):
-		p.list("{", "}", p.value)
-	case p.is("["):
-		p.list("[", "]", p.value)
+func (p *uvl) series(symbol string, next func() operand, join func(...diagram.Lit) diagram.Lit) operand {
+	first := next()
+	if !p.sameLine() || !p.is(symbol) {
+		return first
 	}
-	for p.more() && !p.is(",") && !p.is("}") && !p.is("]") {
-		if p.is("{") || p.is("[") {
-			p.value()
-		} else {
-			p.next()
-		}
-	}
-}
-
-func (p *uvl) list(opening, closing string, item func()) {
-	defer p.nest()()
-	p.open++
-	for p.expect(opening); p.more() && !p.is(closing); {
-		if item(); !p.is(closing) && !p.accept(",") {
-			p.unexpected(`"," or "` + closing + `"`)
-		}
-	}
-	p.open--
-	p.expect(closing)
-}
-
-// constraint reads a formula. The operators bind in the order ! & | => <=>, and all to the left.
-func (p *uvl) constraint() diagram.Lit {
-	return p.net.iff(p.series("<=>", p.implication)...)
-}
-
-func (p *uvl) implication() diagram.Lit {
-	f := p.disjunction()
-	for p.infix("=>") {
-		f = p.net.or(-f, p.disjunction())
-	}
-	return f
-}
-
-func (p *uvl) disjunction() diagram.Lit { return p.net.or(p.series("|", p.conjunction)...) }
-func (p *uvl) conjunction() diagram.Lit { return p.net.and(p.series("&", p.operand)...) }
-
-func (p *uvl) series(symbol string, operand func() diagram.Lit) (operands []diagram.Lit) {
-	for len(operands) == 0 || p.infix(symbol) {
+	formulas := []diagram.Lit{p.asFormula(first)}
+	for p.infix(symbol) != "" {
 		p.charge(literalBytes)
-		operands = append(operands, operand())
+		formulas = append(formulas, p.asFormula(next()))
 	}
-	return operands
+	return operand{formula: join(formulas...), line: first.line}
 }
 
-// infix reads an operator, whose second operand must not be taken from the next constraint.
-func (p *uvl) infix(symbol string) bool {
-	line := p.line
-	found := p.on(symbol)
-	if found && !p.sameLine() {
+// infix reads one of some operators and returns it, or "". Its second operand must not be taken from the next constraint.
+func (p *uvl) infix(symbols ...string) string {
+	line, symbol := p.line, p.text
+	if !slices.Contains(symbols, symbol) || !p.on(symbol) {
+		return ""
+	} else if !p.sameLine() {
 		p.FailAt(line, "%s lacks its second operand; only a constraint in parentheses can go on in the next line", symbol)
 	}
-	return found
+	return symbol
 }
 
-func (p *uvl) operand() (f diagram.Lit) {
+func (p *uvl) negation() operand {
 	defer p.nest()()
-	switch line := p.line; {
-	case p.accept("!"):
-		if !p.sameLine() {
-			p.FailAt(line, "! lacks its operand")
-		}
-		return -p.operand()
+	line := p.line
+	if !p.accept("!") {
+		return p.comparison()
+	} else if !p.sameLine() {
+		p.FailAt(line, "! lacks its operand")
+	}
+	return operand{formula: -p.asFormula(p.negation()), line: line}
+}
+
+func (p *uvl) primary() operand {
+	o := operand{line: p.line, quoted: p.kind == quotedToken}
+	switch {
 	case p.accept("("):
 		p.open++
-		f = p.constraint()
+		o = p.equivalence()
+		p.refuseMisspelling()
 		p.open--
 		p.expect(")")
-	case p.is("-") || p.is("."):
-		p.refuseArithmetic()
+	case p.accept("."): // as in .5
+		o.name = append([]string{"0"}, p.reference("a digit")...)
 	default:
-		f = p.signal(p.reference("a feature"), line)
+		o.name = p.reference("a feature")
+		if !p.sameLine() || o.quoted || len(o.name) > 1 {
+			break
+		} else if strings.EqualFold(o.name[0], "not") && (p.isName() || p.is("(")) {
+			p.fail(`UVL has no operator %q; write "!"`, o.name[0])
+		} else if p.is("(") {
+			return p.function(o.name[0])
+		}
 	}
-	if p.sameLine() && p.kind == symbolToken && len(p.text) == 1 && strings.Contains("=<>+-*/(!", p.text) {
-		p.refuseArithmetic()
-	}
-	return f
+	return o
 }
 
-func (p *uvl) refuseArithmetic() {
-	p.fail("%q makes this an arithmetic constraint; only UVL's Boolean level can be compiled, with the operators ! & | => <=>", p.text)
+func (p *uvl) asFormula(o operand) diagram.Lit {
+	if o.name != nil {
+		return p.signal(o.name, o.line)
+	} else if o.number != nil {
+		p.refuseMisspelling()
+		p.FailAt(o.line, "expected a condition, found a number that is compared with nothing; put a feature's name in quotes if it has - + * or /")
+	}
+	return o.formula
 }

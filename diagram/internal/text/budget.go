@@ -59,10 +59,11 @@ func (b *Budget) stopped() error {
 
 // An Input is the decoded text of a file, read under a budget. A [Scanner] on it keeps that budget.
 type Input struct {
-	budget *Budget
-	raw    io.Reader
-	text   *bufio.Reader // nil until it is first asked for
-	err    error
+	budget  *Budget
+	raw     io.Reader
+	text    *bufio.Reader // nil until it is first asked for
+	unicode bool          // the file has a byte-order mark, or is in UTF-16 or UTF-32
+	err     error
 }
 
 // NewInput puts a file under a budget.
@@ -78,7 +79,7 @@ func (in *Input) Budget() *Budget { return in.budget }
 
 func (in *Input) open(limit int64) error {
 	if in.text == nil && in.err == nil {
-		in.text, in.err = decode(in.raw, limit, in.budget)
+		in.text, in.unicode, in.err = decode(in.raw, limit, in.budget)
 	}
 	return in.blame(in.err)
 }

@@ -32,8 +32,9 @@ const (
 
 var errWindow = errors.New("the window is too narrow")
 
-// decode returns the text of r in UTF-8, or in whichever 8-bit encoding it has.
-func decode(r io.Reader, limit int64, budget *Budget) (*bufio.Reader, error) {
+// decode returns the text of r in UTF-8, or in whichever 8-bit encoding it has. It is known to be the former if
+// the first bytes have shown an encoding.
+func decode(r io.Reader, limit int64, budget *Budget) (text *bufio.Reader, known bool, err error) {
 	buffered := func(r io.Reader) *bufio.Reader { return bufio.NewReaderSize(&sticky{r: r}, bufferSize) }
 	in := buffered(r)
 	// A server that compresses a compressed file leaves two layers.
@@ -43,24 +44,24 @@ func decode(r io.Reader, limit int64, budget *Budget) (*bufio.Reader, error) {
 			break
 		}
 		a := &archive{kind: kind, limit: limit, budget: budget}
-		var err error
 		if a.r, err = open(in, a); err != nil {
-			return nil, a.damaged(err)
+			return nil, false, a.damaged(err)
 		}
 		in = buffered(a)
 	}
 	head := peek(in, 265)
 	if kind := container(head); kind != "" {
-		return nil, fmt.Errorf("this is a %s archive; unpack it and give the file inside", kind)
+		return nil, false, fmt.Errorf("this is a %s archive; unpack it and give the file inside", kind)
 	}
 	if wide := wideEncoding(head); wide != nil {
-		in = buffered(wide.NewDecoder().Reader(in))
+		in, known = buffered(wide.NewDecoder().Reader(in)), true
 	}
 	const mark = "\ufeff"
 	for string(peek(in, len(mark))) == mark {
 		_, _ = in.Discard(len(mark))
+		known = true
 	}
-	return in, nil
+	return in, known, nil
 }
 
 // peek returns up to n bytes. It drops the error, which a sticky reader gives again.

@@ -24,7 +24,7 @@ const (
 // file seems to have ended, so a parser asks Err once a record and not once a word.
 type Scanner struct {
 	name     string
-	in       io.Reader
+	in       *Input
 	budget   *Budget
 	buf      []byte // what has been read; the cursor is at pos
 	pos      int
@@ -54,7 +54,10 @@ func NewScanner(r io.Reader, name string, limit int64) *Scanner {
 	return s
 }
 
-// Separate makes the given ASCII characters count as blanks.
+// Unicode reports whether the file's first bytes have shown its encoding, so that the text is in UTF-8.
+func (s *Scanner) Unicode() bool { return s.in.unicode }
+
+// Separate makes the given bytes count as blanks.
 func (s *Scanner) Separate(characters string) {
 	for _, c := range []byte(characters) {
 		s.class[c] = blank
