@@ -23,6 +23,8 @@ type step struct {
 var steps = []step{
 	// Format 2 allows more than format 1, and forbids nothing, so the new number is the whole step.
 	{"no file but FORMAT changes", func(context.Context, string) error { return nil }},
+	// Format 3 still reads an inventory without Badger's manifest, and the first commit adds that.
+	{"no file but FORMAT changes until the next write", func(context.Context, string) error { return nil }},
 }
 
 // Options say how to migrate.

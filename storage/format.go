@@ -16,9 +16,9 @@ import (
 	"github.com/strata-dd/strata/storage/internal/kv"
 )
 
-// Format is the version of the store format that this release writes. It also reads format 1, and
-// raises such a store to this format at its first write.
-const Format = 2
+// Format is the version of the store format that this release writes. It also reads the earlier ones,
+// and raises such a store to this format at its first write.
+const Format = 3
 
 const (
 	formatFile = "FORMAT"

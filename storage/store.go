@@ -59,7 +59,7 @@ func (s *Store) warn(damage error) {
 
 func (s *Store) kvOptions() kv.Options {
 	// The store may be migrated while a call waits for its lock.
-	return kv.Options{Dir: s.dir, Notify: s.notify, Warn: s.warn, Admit: func() error { _, err := s.exists(); return err }, Prepare: s.raiseFormat}
+	return kv.Options{Dir: s.dir, Budget: s.options.Memory, Notify: s.notify, Warn: s.warn, Admit: func() error { _, err := s.exists(); return err }, Prepare: s.raiseFormat}
 }
 
 // Version returns a text that changes with every commit to the store, by any process, and is empty

@@ -48,7 +48,6 @@ func TestFewDescriptorsDoForManyFiles(t *testing.T) {
 	run(t, store, compileGrid(t, 4)+" --name grid")
 	for i := range 100 {
 		ok(t, kv.Write(t.Context(), kv.Options{Dir: store}, "adding a log", func(db *kv.DB) error {
-			db.Enlarge()
 			return db.Put(fmt.Appendf(nil, "z%d", i), make([]byte, 2000))
 		}))
 	}

@@ -2,15 +2,20 @@
 package disk
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
+	"io/fs"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/zeebo/xxh3"
@@ -28,14 +33,54 @@ func Sync(f *os.File) error {
 }
 
 // Create makes a new file with the content, and syncs it, but not its folder.
-func Create(path string, content []byte) error { return create(path, content, Sync) }
+func Create(path string, content []byte) error { return create(path, bytes.NewReader(content), Sync) }
 
-func create(path string, content []byte, finish func(*os.File) error) error {
+// Copy makes a new file with the content of another. It syncs nothing.
+func Copy(from, to string) error {
+	source, err := os.Open(from)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	return create(to, source, unsynced)
+}
+
+// Link gives a file a second name, or copies it where that cannot be done.
+func Link(from, to string) error {
+	if os.Link(from, to) == nil {
+		return nil
+	} else if err := Copy(from, to); err != nil {
+		return err
+	}
+	return SyncFile(to)
+}
+
+// SyncFile is Sync for a file that is not open.
+func SyncFile(path string) error {
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return errors.Join(Sync(f), f.Close())
+}
+
+// Writable reports whether this user can open a file for writing.
+func Writable(path string) bool {
+	f, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err == nil {
+		_ = f.Close()
+	}
+	return !errors.Is(err, fs.ErrPermission) && !errors.Is(err, syscall.EROFS)
+}
+
+func unsynced(*os.File) error { return nil }
+
+func create(path string, content io.Reader, finish func(*os.File) error) error {
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}
-	if _, err = f.Write(content); err == nil {
+	if _, err = io.Copy(f, content); err == nil {
 		err = finish(f)
 	}
 	if err = cmp.Or(err, f.Close()); err != nil {
@@ -55,12 +100,12 @@ func Replace(path string, content []byte) error {
 
 // ReplaceUnsynced is Replace for a file that a power cut may damage.
 func ReplaceUnsynced(path string, content []byte) error {
-	return replace(path, content, func(*os.File) error { return nil })
+	return replace(path, content, unsynced)
 }
 
 func replace(path string, content []byte, finish func(*os.File) error) error {
 	draft := fmt.Sprintf("%s.%08x.new", path, rand.Uint32())
-	if err := create(draft, content, finish); err != nil {
+	if err := create(draft, bytes.NewReader(content), finish); err != nil {
 		return err
 	}
 	err := os.Rename(draft, path)
@@ -85,10 +130,12 @@ func FilesOf(path string) (paths []string) {
 	return paths
 }
 
+var draftSuffix = regexp.MustCompile(`^(\.[a-z]+)?\.[0-9a-f]+\.new$`)
+
 // RemoveDrafts removes what killed calls of Replace have left. None may be running.
 func RemoveDrafts(path string) {
 	for _, file := range FilesOf(path) {
-		if strings.HasSuffix(file, ".new") {
+		if draftSuffix.MatchString(file[len(filepath.Clean(path)):]) {
 			_ = os.Remove(file)
 		}
 	}

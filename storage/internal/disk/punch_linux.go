@@ -11,6 +11,10 @@ func Punch(f *os.File, offset, length int64) {
 	_ = unix.Fallocate(int(f.Fd()), unix.FALLOC_FL_PUNCH_HOLE|unix.FALLOC_FL_KEEP_SIZE, offset, length)
 }
 
+func allocate(f *os.File, offset, length int64) error {
+	return unix.Fallocate(int(f.Fd()), 0, offset, length)
+}
+
 // StartWriting asks for a file's dirty pages to be written in the background, so that a later
 // sync finds little to do.
 func StartWriting(path string) {

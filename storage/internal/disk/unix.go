@@ -4,6 +4,7 @@ package disk
 
 import (
 	"errors"
+	"math"
 	"os"
 
 	"golang.org/x/sys/unix"
@@ -37,5 +38,14 @@ func Used(path string) int64 {
 
 // isFull reports whether err says that there is no room to write.
 func isFull(err error) bool {
-	return errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EDQUOT) || errors.Is(err, unix.EFBIG)
+	return isAny(err, unix.ENOSPC, unix.EDQUOT, unix.EFBIG)
+}
+
+// LargestFile returns the size that `ulimit -f` allows.
+func LargestFile() int64 {
+	var limit unix.Rlimit
+	if unix.Getrlimit(unix.RLIMIT_FSIZE, &limit) != nil {
+		return math.MaxInt64
+	}
+	return int64(min(limit.Cur, math.MaxInt64))
 }

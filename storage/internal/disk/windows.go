@@ -3,7 +3,7 @@
 package disk
 
 import (
-	"errors"
+	"math"
 	"os"
 
 	"golang.org/x/sys/windows"
@@ -33,5 +33,8 @@ func Used(path string) int64 {
 
 // isFull reports whether err says that there is no room to write.
 func isFull(err error) bool {
-	return errors.Is(err, windows.ERROR_DISK_FULL) || errors.Is(err, windows.ERROR_HANDLE_DISK_FULL)
+	return isAny(err, windows.ERROR_DISK_FULL, windows.ERROR_HANDLE_DISK_FULL)
 }
+
+// LargestFile returns no limit.
+func LargestFile() int64 { return math.MaxInt64 }

@@ -1,32 +1,30 @@
 // Package kv is the store's Badger database, and the one owner of the on-disk commit.
 //
-// It puts Badger's parts together itself: the memtable, the table builder and reader, and the merge
-// iterator. Badger's own DB cannot be shared between processes, opens every file, truncates what it
-// deletes, writes through memory maps, and takes a damaged block for absent keys.
+// Every key is written and read through a [badger.DB], which does its own flushing and compacting.
+// This package adds what Badger lacks: snapshots across processes, an atomic commit, checksums that
+// are not passed over, and salvage.
 //
-// No file ever changes. An inventory lists those that make up the store, and replacing it is the only
-// commit. A reader pins the inventory that it found, and a writer deletes the files that no pinned
-// inventory lists. So readers and writers never wait for each other.
+// Badger never opens the store's folder, but a private one with links to the files: see [session].
+// No committed file ever changes. An inventory lists those that make up the store, and replacing it is
+// the only commit. A reader pins the inventory that it found, and a writer deletes the files that no
+// pinned inventory lists any more. So readers and writers never wait for each other.
 package kv
 
 import (
 	"context"
-	"runtime"
-	"runtime/debug"
 	"sync"
 
-	"github.com/dgraph-io/badger/v4/skl"
 	"github.com/gofrs/flock"
-
-	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
-// Memory is what a writer takes at most. A reader takes next to nothing.
+// Memory is what a writer takes, but for merging tables above the least size. A reader takes next
+// to nothing.
 const Memory = 24 << 20
 
 // Options say which store to open.
 type Options struct {
 	Dir    string
+	Budget int64                // the process's memory, which limits the size of a table; may be 0
 	Notify func(message string) // may be nil
 	Warn   func(damage error)   // if not nil, it hears of a damaged table that a read makes do with
 	// Admit, if not nil, can refuse the store once it has been entered. Prepare is called before a
@@ -48,7 +46,7 @@ func call(hook func() error) error {
 }
 
 // A DB is a snapshot of the store, with a writer's changes on top. Any number of goroutines may
-// read it, while none writes. Keys are not empty, and do not start with 0xff.
+// read it, while none writes. Keys are not empty, and start neither with 0xff nor with "!".
 type DB struct {
 	Options
 	inventory
@@ -56,21 +54,19 @@ type DB struct {
 	pin     *flock.Flock // may be nil
 	lenient bool         // reads pass over what damage may have taken
 	lossy   bool         // it has taken something
+	holes   []span       // where it may have taken keys
 
-	memtable *skl.Skiplist
-	epoch    int // counts the changes of the memtable and of the list of tables
+	mu      sync.Mutex // for readers that open the session, or hand it the batch
+	session *session   // nil until it is needed
 	writer
-
-	mu   sync.Mutex
-	maps map[string][]byte // by path
 }
 
 func newDB(ctx context.Context, o Options) *DB {
-	return &DB{Options: o, inventory: inventory{dir: o.Dir}, ctx: ctx, memtable: skl.NewSkiplist(1 << 10), maps: map[string][]byte{}}
+	return &DB{Options: o, inventory: inventory{dir: o.Dir}, ctx: ctx}
 }
 
-// Read calls use with the store as last committed. It waits for nothing, and writes nothing. A store
-// that does not exist reads as empty.
+// Read calls use with the store as last committed. It waits for nothing, and writes nothing to the
+// store. A store that does not exist reads as empty.
 func Read(ctx context.Context, o Options, use func(*DB) error) error {
 	db := newDB(ctx, o)
 	defer db.close()
@@ -92,14 +88,29 @@ func Write(ctx context.Context, o Options, purpose string, use func(*DB) error) 
 	})
 }
 
+// view returns a session that has all writes so far.
+func (db *DB) view() (*session, error) {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	if err := db.settle(); err != nil {
+		return nil, err
+	}
+	var err error
+	if db.session == nil {
+		db.session, err = db.openToRead()
+	}
+	return db.session, err
+}
+
+// leave gives up the session, with any writes in it.
+func (db *DB) leave() {
+	db.session.release()
+	db.session = nil
+}
+
 func (db *DB) close() {
-	if db.log != nil {
-		_ = db.log.out.Close()
-		db.log = nil
-	}
-	for path := range db.maps {
-		db.unmap(path)
-	}
+	_ = db.awaitBatch()
+	db.leave()
 	db.unpin()
 }
 
@@ -109,17 +120,4 @@ func (db *DB) stopped() error {
 		return nil
 	}
 	return context.Cause(db.ctx)
-}
-
-// survive turns a fault in a mapped file, as from a disk that cannot read it, into an error. It takes
-// what [debug.SetPanicOnFault] returned, and puts that back.
-func survive(err *error, panicOnFault bool) {
-	debug.SetPanicOnFault(panicOnFault)
-	switch cause := recover().(type) {
-	case nil:
-	case runtime.Error:
-		*err = fault.Damaged("the store is damaged: %.200v", cause)
-	default:
-		panic(cause)
-	}
 }

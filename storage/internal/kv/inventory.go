@@ -3,11 +3,9 @@ package kv
 import (
 	"bytes"
 	"cmp"
-	"encoding/binary"
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -16,21 +14,20 @@ import (
 	"strings"
 
 	"github.com/dgraph-io/badger/v4"
-	"github.com/dgraph-io/badger/v4/pb"
-	"github.com/dgraph-io/badger/v4/y"
 	"github.com/vmihailenco/msgpack/v5"
-	"google.golang.org/protobuf/proto"
 
 	"github.com/strata-dd/strata/storage/internal/disk"
-	"github.com/strata-dd/strata/storage/internal/failpoint"
 	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
 const (
 	inventoryFile = "INVENTORY"
 	folderPrefix  = "db"
-	// The files in the folder have a number and one of these. A copy is that of an inventory.
-	tableExt, logExt, copyExt = ".sst", ".vlog", ".inventory"
+	// The files in the folder have a number and one of these.
+	tableExt, logExt = ".sst", ".vlog"
+	// snapshotDir has a copy of each inventory that is in use, and those that writers have declared.
+	snapshotDir          = "snapshots"
+	copyExt, declaredExt = ".inventory", ".pending"
 )
 
 // An inventory lists the files that make up the store.
@@ -39,23 +36,51 @@ type inventory struct {
 
 	Folder int `msgpack:"folder"` // they are in "db" + this number; 0 before the first write
 	// Serial counts the commits, and Version is the highest of any entry. Format 1 has neither.
-	Serial  uint64   `msgpack:"serial"`
-	Version uint64   `msgpack:"version"`
-	Tables  []*table `msgpack:"tables"`
-	Logs    []file   `msgpack:"logs"` // by ascending ID
+	Serial  uint64  `msgpack:"serial"`
+	Version uint64  `msgpack:"version"`
+	Tables  []table `msgpack:"tables"` // by ascending ID
+	Logs    []log   `msgpack:"logs"`   // likewise
 	// Replaced has, in order, the hashes of the keys for which [DB.Replacing] was called.
 	Replaced []uint32 `msgpack:"replaced"`
+	// Manifest and Registry are Badger's own two files. Formats 1 and 2 lack them.
+	Manifest []byte `msgpack:"manifest"`
+	Registry []byte `msgpack:"registry"`
 }
 
-type file struct {
-	ID   uint64 `msgpack:"id"`
-	Size int64  `msgpack:"size"`
+// A table is one of Badger's tables. Earlier formats do not record all of this.
+type table struct {
+	ID     uint64 `msgpack:"id"`
+	Size   int64  `msgpack:"size"`
+	Level  int    `msgpack:"level,omitempty"`
+	First  []byte `msgpack:"first"`  // its least key
+	Last   []byte `msgpack:"last"`   // its greatest
+	Newest uint64 `msgpack:"newest"` // its highest version
 }
+
+// A log is one of Badger's value logs. It has the large values from one version to another, which
+// earlier formats do not record.
+type log struct {
+	ID     uint64 `msgpack:"id"`
+	Size   int64  `msgpack:"size"`
+	Oldest uint64 `msgpack:"oldest"`
+	Newest uint64 `msgpack:"newest"`
+}
+
+func fileName(id uint64, ext string) string { return fmt.Sprintf("%06d%s", id, ext) }
 
 func (v *inventory) folder() string { return filepath.Join(v.dir, folderPrefix+strconv.Itoa(v.Folder)) }
 
 func (v *inventory) path(id uint64, ext string) string {
-	return filepath.Join(v.folder(), fmt.Sprintf("%06d%s", id, ext))
+	return filepath.Join(v.folder(), fileName(id, ext))
+}
+
+func (v *inventory) snapshot(serial uint64, ext string) string {
+	return filepath.Join(v.dir, snapshotDir, fileName(serial, ext))
+}
+
+// copies returns where the copy of a commit may be. It moves from either of the first places to the last.
+func (v *inventory) copies(serial uint64) []string {
+	return []string{v.snapshot(serial, declaredExt), v.path(serial, copyExt), v.snapshot(serial, copyExt)}
 }
 
 // paths returns those of the listed files.
@@ -83,7 +108,15 @@ func numbered(dir, prefix string, suffixes ...string) (numbers []uint64) {
 	return numbers
 }
 
-func folders(dir string) []uint64 { return numbered(dir, folderPrefix, "") }
+// databases returns the folders of a store that have tables, as empty inventories.
+func databases(dir string) (all []inventory) {
+	for _, n := range numbered(dir, folderPrefix, "") {
+		if v := (inventory{dir: dir, Folder: int(n)}); len(numbered(v.folder(), "", tableExt)) > 0 {
+			all = append(all, v)
+		}
+	}
+	return all
+}
 
 // readInventory reads the inventory of the store in dir from a file.
 func readInventory(dir, path string) (inventory, error) {
@@ -95,21 +128,46 @@ func readInventory(dir, path string) (inventory, error) {
 	return v, err
 }
 
-// current returns the inventory of the last commit.
+// readCopy reads the copy of a commit, and says where that is.
+func (v *inventory) readCopy(serial uint64) (copied inventory, path string, err error) {
+	for _, path = range v.copies(serial) {
+		if copied, err = readInventory(v.dir, path); !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+	}
+	return copied, path, err
+}
+
+// lastCopy returns the highest serial of any copy.
+func (v *inventory) lastCopy() uint64 {
+	serials := []uint64{0}
+	if v.Manifest == nil { // format 2 has them in the folder
+		serials = append(serials, numbered(v.folder(), "", copyExt)...)
+	}
+	return slices.Max(append(serials, numbered(filepath.Join(v.dir, snapshotDir), "", copyExt)...))
+}
+
+// current returns the inventory of the last commit. Beside a writer, damage counts only if [Version]
+// has not changed meanwhile.
 func current(dir string) (inventory, error) {
 	path := filepath.Join(dir, inventoryFile)
 	v, err := readInventory(dir, path)
 	if errors.Is(err, fs.ErrNotExist) {
-		if len(folders(dir)) == 0 {
-			return v, nil
-		} else if v, err = readInventory(dir, path); errors.Is(err, fs.ErrNotExist) { // a first writer makes it before the folder
+		if len(databases(dir)) > 0 || v.lastCopy() > 0 {
 			return v, fault.Damaged("%s is missing", path)
 		}
+		return v, nil
+	} else if err != nil {
+		return v, fault.Wrap(err, "opening the store")
 	}
-	if err == nil && v.Serial == 0 {
-		v = v.afterCompaction()
+	last := v.lastCopy()
+	if v.Manifest == nil {
+		v, last = v.afterDeadWriter(last)
 	}
-	return v, fault.Wrap(err, "opening the store")
+	if last > v.Serial { // a copy gets its name only after its commit
+		return v, fault.Damaged("%s is older than the store's last commit", path)
+	}
+	return v, nil
 }
 
 // Version returns a text that differs after every commit, or "" before the first.
@@ -137,41 +195,36 @@ func (v *inventory) sealed() []byte {
 	return disk.Seal(content.Bytes())
 }
 
-// commit makes v, whose files are synced, the store's inventory. Its copy comes first: readers pin
-// that, and it stands in if the inventory is damaged.
-func (v *inventory) commit() error {
-	v.Serial++
-	content, copyPath := v.sealed(), v.path(v.Serial, copyExt)
-	_ = os.Remove(copyPath) // from a writer that died here
-	err := disk.Create(copyPath, content)
-	if err == nil {
-		err = disk.SyncDir(v.folder())
+// describe puts Badger's own files in a private folder. Badger makes those that are lacking.
+func (v *inventory) describe(folder *disk.Private) (err error) {
+	manifest := v.Manifest
+	if manifest == nil && len(v.Tables) > 0 {
+		manifest = v.legacyManifest()
 	}
-	if failpoint.Hit("store/flushed"); err == nil {
-		err = disk.Replace(filepath.Join(v.dir, inventoryFile), content)
+	for name, content := range map[string][]byte{badger.ManifestFilename: manifest, badger.KeyRegistryFileName: v.Registry} {
+		if content != nil {
+			err = cmp.Or(err, os.WriteFile(folder.Path(name), content, 0o666))
+		}
 	}
-	if err != nil {
-		return disk.Explain(err, "committing to the store")
-	}
-	failpoint.Hit("store/committed")
-	v.describeToBadger()
-	return nil
+	return err
 }
 
-// describeToBadger writes the files that Badger's own DB needs in order to open the folder. They
-// follow from the inventory, so they need no sync, and a failure does no harm.
-func (v *inventory) describeToBadger() {
-	var set pb.ManifestChangeSet
-	for _, t := range slices.SortedFunc(slices.Values(v.Tables), func(a, b *table) int { return cmp.Compare(a.ID, b.ID) }) {
-		set.Changes = append(set.Changes, &pb.ManifestChange{Id: t.ID, Op: pb.ManifestChange_CREATE, Level: uint32(t.Level)})
+// tablesIn returns the tables that Badger's manifest in a folder lists, with their sizes there.
+func tablesIn(folder string) (tables []table, err error) {
+	source, err := os.Open(filepath.Join(folder, badger.ManifestFilename))
+	if err != nil {
+		return nil, err
 	}
-	changes, _ := proto.Marshal(&set) // only strings can be invalid, and it has none
-	manifest := binary.BigEndian.AppendUint32([]byte("Bdgr\x00\x00\x00\x08"), uint32(len(changes)))
-	manifest = append(binary.BigEndian.AppendUint32(manifest, crc32.Checksum(changes, y.CastagnoliCrcTable)), changes...)
-	_ = disk.ReplaceUnsynced(filepath.Join(v.folder(), badger.ManifestFilename), manifest)
-	if registry := filepath.Join(v.folder(), badger.KeyRegistryFileName); sizeOf(registry) <= 0 {
-		_ = disk.ReplaceUnsynced(registry, append(make([]byte, 16), "Hello Badger"...)) // no encryption keys
+	defer source.Close()
+	manifest, read, err := badger.ReplayManifestFile(source, 0, badger.Options{})
+	if err != nil || read != sizeOf(source.Name()) && len(manifest.Tables) == 0 {
+		return nil, fmt.Errorf("%s is damaged", source.Name())
 	}
+	for id, t := range manifest.Tables {
+		tables = append(tables, table{ID: id, Size: sizeOf(filepath.Join(folder, fileName(id, tableExt))), Level: int(t.Level)})
+	}
+	slices.SortFunc(tables, func(a, b table) int { return cmp.Compare(a.ID, b.ID) })
+	return tables, nil
 }
 
 // sizeOf returns the size of a file, or -1 if there is none.
@@ -181,4 +234,12 @@ func sizeOf(path string) int64 {
 		return -1
 	}
 	return info.Size()
+}
+
+func isMissing(path string) bool { return sizeOf(path) < 0 }
+
+func removeFiles(paths []string) {
+	for _, path := range paths {
+		_ = os.Remove(path)
+	}
 }

@@ -74,9 +74,6 @@ func TestAgainstAMap(t *testing.T) {
 	for turn := range 60 {
 		next := maps.Clone(want)
 		err := Write(t.Context(), o, "testing", func(db *DB) error {
-			if turn%7 == 3 {
-				db.Enlarge()
-			}
 			for range random.IntN([]int{5, 50, 900}[turn%3]) {
 				k := key(random.IntN(3000))
 				switch n := random.IntN(500); {
@@ -113,18 +110,18 @@ func TestAgainstAMap(t *testing.T) {
 			t.Fatalf("after turn %d there are %d entries, want %d: %v, %v", turn, len(got), len(want), err, readErr)
 		}
 		v, _ := current(o.Dir)
-		if files, _ := os.ReadDir(v.folder()); turn > 0 && (len(files) != len(v.paths())+3 || len(v.Tables) > 16) {
+		if files, _ := os.ReadDir(v.folder()); turn > 0 && (len(files) != len(v.paths())+2 || len(v.Tables) > 16 || len(v.Logs) > 2*logsPerTier) {
 			t.Fatalf("after turn %d the folder has %v, and the inventory %v", turn, files, v.paths())
 		}
 	}
-	if got := byBadger(t, o.Dir); !maps.Equal(got, want) || deepest < 3 {
+	if got := byBadger(t, o.Dir); !maps.Equal(got, want) || deepest < bottom {
 		t.Errorf("Badger finds %d entries, want %d; the deepest level was %d", len(got), len(want), deepest)
 	}
 }
 
 func TestReadersKeepTheirSnapshot(t *testing.T) {
 	ctx, o := t.Context(), Options{Dir: t.TempDir()}
-	put(t, o, 0, 3, 'a', smallThreshold)
+	put(t, o, 0, 3, 'a', 64<<10)
 	want, _ := read(ctx, o)
 	ok(t, Read(ctx, o, func(db *DB) error { // which has opened no file yet
 		for range 2 * looseTables {
@@ -138,7 +135,7 @@ func TestReadersKeepTheirSnapshot(t *testing.T) {
 	}))
 	put(t, o, 0, 1, 'd', 1)
 	got, err := read(ctx, o)
-	if logs, _ := filepath.Glob(filepath.Join(o.Dir, "db1", "*"+logExt)); len(got) != 2 || len(logs) > 0 {
+	if logs, _ := filepath.Glob(filepath.Join(o.Dir, "db*", "*"+logExt)); len(got) != 2 || len(logs) > 0 {
 		t.Errorf("after the reader, the store has %d entries and the logs %v: %v", len(got), logs, err)
 	}
 }
@@ -151,7 +148,7 @@ func damageable(t *testing.T) (o Options, path string, sound []byte, want map[st
 		for i := range 60 {
 			ok(t, db.Put(key(i), [][]byte{nil, bytes.Repeat([]byte{'b'}, 200), []byte("c")}[min(i%6, 1+i%7/6)]))
 		}
-		return db.Put(key(60), make([]byte, smallThreshold))
+		return db.Put(key(60), make([]byte, 64<<10))
 	}))
 	v, _ := current(o.Dir)
 	path = v.path(v.Tables[1].ID, tableExt)

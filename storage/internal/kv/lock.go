@@ -63,9 +63,8 @@ func (db *DB) asWriter(purpose string, use func(damage error) error) error {
 // Exclusively calls use while no other process has the store open. It reads nothing of the store.
 func Exclusively(ctx context.Context, o Options, purpose string, use func() error) error {
 	return withWriterLock(ctx, o, purpose, func() error {
-		pins := []string{filepath.Join(o.Dir, storeLock)}
-		for _, n := range folders(o.Dir) {
-			v := inventory{dir: o.Dir, Folder: int(n)}
+		pins := append(snapshots(o.Dir), filepath.Join(o.Dir, storeLock))
+		for _, v := range databases(o.Dir) {
 			for _, serial := range numbered(v.folder(), "", copyExt) {
 				pins = append(pins, v.path(serial, copyExt))
 			}

@@ -1,151 +1,225 @@
 package kv
 
 import (
-	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"math/bits"
 	"os"
 	"slices"
 
-	"github.com/dgraph-io/badger/v4/skl"
-	"github.com/dgraph-io/badger/v4/y"
+	"github.com/dgraph-io/badger/v4"
+	"github.com/zeebo/xxh3"
 
 	"github.com/strata-dd/strata/storage/internal/disk"
 	"github.com/strata-dd/strata/storage/internal/failpoint"
+	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
-// Each commit adds a table to level 0. When those are too many, they are merged with the levels below
-// into the first that has room. There the tables do not overlap, and each level is eight times the last.
+// Badger takes a descriptor for each file, so tables and logs have to stay few.
 const (
-	levels      = 7
-	tableBytes  = 1 << 20
-	firstLevel  = 256 << 10
-	looseTables = 4
+	// looseTables may lie on level 0, and logsPerTier logs of about one size make one.
+	looseTables, logsPerTier = 4, 8
+	// A merge aims at fewTables, within these sizes.
+	fewTables                = 16
+	leastTable, largestTable = 1 << 20, 16 << 20
+	// tablesInBudget is how many times the largest table the budget must be. Badger builds several at
+	// once, each in twice its size.
+	tablesInBudget = 128
 )
 
-// levelFor returns the first level that has room for so many bytes.
-func levelFor(bytes int64) (level int) {
-	for level = 1; level < levels-1 && bytes > firstLevel<<(3*(level-1)); {
-		level++
+var errEntriesLost = fault.Store("merging the store's tables would have lost entries, so it was undone; is the disk full?")
+
+// levels returns the number of tables on each level, and their bytes.
+func (v *inventory) levels() (count [bottom + 1]int, bytes [bottom + 1]int64) {
+	for _, t := range v.Tables {
+		count[min(t.Level, bottom)]++
+		bytes[min(t.Level, bottom)] += t.Size
 	}
-	return level
+	return count, bytes
 }
 
-// flush writes the memtable to a table, and merges tables if that is due.
-func (db *DB) flush() error {
-	if db.memtable.Empty() {
-		return nil
-	}
-	var loose int
-	var sizes [levels]int64
-	for _, t := range db.Tables {
-		if sizes[min(t.Level, levels-1)] += t.Size; t.Level == 0 {
-			loose++
-		}
-	}
-	level, size := 1, db.memtable.MemSize()+sizes[0]+sizes[1]
-	for ; levelFor(size) > level; size += sizes[level] {
-		level++
-	}
-	// A merge can be left to a later writer: damage, a full disk or a stop must not fail this one.
-	if loose >= looseTables && disk.NeedRoom(db.dir, 2*size) == nil {
-		inputs := slices.DeleteFunc(slices.Clone(db.Tables), func(t *table) bool { return t.Level > level })
-		if db.merge(inputs, level, nil) == nil {
-			return nil
-		}
-	}
-	return db.fatal(db.merge(nil, 0, nil))
+func (v *inventory) mergeIsDue() bool {
+	count, _ := v.levels()
+	return count[0] > looseTables
 }
 
-// mergeAll leaves one level, and no trace of what was overwritten or deleted.
-func (db *DB) mergeAll(edit func(*entry) (keep bool, err error)) error {
-	size := db.memtable.MemSize()
-	for _, t := range db.Tables {
-		size += t.Size
-	}
-	db.dirty = true
-	return db.merge(db.Tables, levelFor(size), edit)
+// bottomIsDue reports whether rewriting level 1, again and again, has by now cost as much as rewriting
+// the bottom would.
+func (v *inventory) bottomIsDue() bool {
+	_, bytes := v.levels()
+	upper := float64(bytes[0] + bytes[1])
+	return upper*upper > 2*float64(bytes[0])*float64(bytes[bottom])
 }
 
-// merge replaces the memtable and some tables by new ones on a level, or on an error changes nothing.
-// Edit, if not nil, sees each entry. Only a repair, which is lenient and edits, takes a damaged table.
-func (db *DB) merge(inputs []*table, level int, edit func(*entry) (keep bool, err error)) error {
-	if err := db.prepare(); err != nil {
-		return err
+// merge has Badger compact level 0 into level 1, or all into the bottom. On an error it changes nothing.
+func (db *DB) merge(all bool) error {
+	err := db.compact(all, all)
+	if all && errors.Is(err, errEntriesLost) { // format 1's tables are in no order of age, which dropping a deletion relies on
+		return db.compact(all, false)
 	}
-	for _, t := range inputs {
-		if err := db.open(t); err != nil {
-			return err
-		} else if t.damage != nil && (!db.lenient || edit == nil) {
-			return t.damage
-		}
+	return err
+}
+
+// compact gives Badger copies of the tables to be merged, since it truncates them. For each of the others
+// it gets a stub with the same bounds, and of the logs nothing.
+func (db *DB) compact(all, discard bool) error {
+	_, bytes := db.levels()
+	total := bytes[0] + bytes[1] + bytes[bottom]
+	merged := total
+	if !all {
+		merged -= bytes[bottom]
 	}
-	c := &Cursor{db: db, end: beyond, only: append([]*table{}, inputs...), deletions: len(inputs) < len(db.Tables)}
-	outputs, err := db.writeTables(c, level, edit)
+	folder, err := disk.NewPrivate(db.dir, 2*merged+disk.Margin)
 	if err != nil {
-		db.discard(outputs)
 		return err
 	}
-	if len(inputs) > 0 {
-		failpoint.Hit("store/merged")
+	s := newSession(folder)
+	defer s.release()
+	defer context.AfterFunc(db.ctx, func() { s.fail(context.Cause(db.ctx)) })()
+	var stubs []uint64
+	for _, t := range db.Tables {
+		copied := folder.Path(fileName(t.ID, tableExt))
+		if !all && t.Level == bottom {
+			stubs, err = append(stubs, t.ID), os.WriteFile(copied, t.stub(), 0o666)
+		} else if err = t.examine(db.path(t.ID, tableExt), true); err == nil { // only a repair gives up a damaged table
+			err = disk.Copy(db.path(t.ID, tableExt), copied)
+		}
+		if err := cmp.Or(err, db.stopped()); err != nil {
+			return disk.Explain(err, "merging tables")
+		}
 	}
-	db.discard(inputs)
-	db.Tables = append(slices.DeleteFunc(slices.Clone(db.Tables), func(t *table) bool { return slices.Contains(inputs, t) }), outputs...)
-	db.memtable = skl.NewSkiplist(1 << 10)
-	db.epoch++
+	if err := cmp.Or(db.describe(folder), s.readyToWrite(len(db.Tables)+fewTables)); err != nil {
+		return disk.Explain(err, "merging tables")
+	}
+	o := s.settings().WithCompactL0OnClose(true).WithBaseLevelSize(1) // so level 0 goes to level 1
+	if all {
+		o.BaseLevelSize = math.MaxInt64 // or to the bottom
+	}
+	size := max(min(total/fewTables, db.Budget/tablesInBudget, largestTable), leastTable)
+	o.BaseTableSize = 1 << (bits.Len64(uint64(size)) - 1) // Badger rounds its buffers up to a power of two
+	if err := s.compact(o, all, discard); err != nil {
+		return err
+	}
+	for _, id := range stubs {
+		if sizeOf(folder.Path(fileName(id, tableExt))) <= 0 {
+			return errEntriesLost
+		}
+	}
+	failpoint.Hit("store/merged")
+	return disk.Explain(db.adopt(s), "merging tables")
+}
+
+// compact empties level 0, and with discard drops what is overwritten or deleted. It compares the entries
+// before and after, because Badger goes on in silence when it cannot create a table.
+func (s *session) compact(o badger.Options, all, discard bool) error {
+	var before uint64
+	for round, loose := 0, math.MaxInt; ; round++ {
+		if err := s.open(o); err != nil {
+			return err
+		}
+		left := s.Levels()[0].NumTables
+		if round == 0 {
+			before = s.digest(discard)
+		} else if left == 0 || left >= loose {
+			if left > 0 || s.digest(discard) != before {
+				return errEntriesLost
+			}
+			return s.stop()
+		}
+		if loose = left; discard {
+			s.SetDiscardTs(math.MaxUint64)
+		}
+		if all {
+			if err := s.await(background(func() error { return s.Flatten(1) })); err != nil {
+				return err
+			}
+		}
+		if err := s.stop(); err != nil { // which merges the oldest tables of level 0, as far as they overlap
+			return err
+		}
+	}
+}
+
+// digest sums up the keys and versions of all entries, or of the live ones.
+func (s *session) digest(live bool) (sum uint64) {
+	it := s.NewTransactionAt(math.MaxUint64, false).NewIterator(badger.IteratorOptions{AllVersions: !live})
+	defer it.Close()
+	for it.Rewind(); it.Valid() && s.alive.Err() == nil; it.Next() {
+		sum += xxh3.HashSeed(it.Item().Key(), it.Item().Version())
+	}
+	return sum
+}
+
+// crowdedLogs returns the logs of a tier that has enough of them, if there is one. Each tier has logs
+// of eight times the size, so a value is copied a few times at most.
+func (v *inventory) crowdedLogs() []log {
+	const leastLog = 256 << 10
+	tiers, full := map[int][]log{}, logLimit()/2
+	for _, l := range v.Logs {
+		tier := (bits.Len64(uint64(max(l.Size, leastLog))) - 1) / 3
+		if l.Oldest == 0 || l.Size > full {
+			continue
+		}
+		if tiers[tier] = append(tiers[tier], l); len(tiers[tier]) == logsPerTier {
+			return tiers[tier]
+		}
+	}
 	return nil
 }
 
-// discard lets go of tables, and deletes those that no saved inventory lists.
-func (db *DB) discard(tables []*table) {
-	for _, t := range tables {
-		if db.unmap(db.path(t.ID, tableExt)); t.ID > db.savedID {
-			_ = os.Remove(db.path(t.ID, tableExt))
+// packLogs writes the values in some logs anew, and drops those logs. It knows their values by version.
+func (db *DB) packLogs(logs []log) error {
+	if len(logs) == 0 {
+		return nil
+	}
+	room, since := int64(2*disk.Margin), uint64(math.MaxUint64)
+	for _, l := range logs {
+		room, since = room+l.Size, min(since, l.Oldest-1)
+	}
+	if err := disk.NeedRoom(db.dir, room); err != nil {
+		return err
+	}
+	var held []byte
+	for _, write := range []bool{false, true} { // nothing is written unless all can be read
+		c := &Cursor{db: db, end: beyond, since: since}
+		err := c.each(nil, func(key []byte, at *Cursor) error {
+			version := at.it.Item().Version()
+			if !slices.ContainsFunc(logs, func(l log) bool { return l.Oldest <= version && version <= l.Newest }) {
+				return nil
+			}
+			err := at.Value(func(value []byte) error { held = append(held[:0], value...); return db.stopped() })
+			if err == nil && write && len(held)+checksumBytes >= logThreshold {
+				err = db.Put(key, held)
+			}
+			return err
+		})
+		if err != nil {
+			return err
 		}
 	}
+	if err := db.settle(); err != nil {
+		return err
+	}
+	db.Logs = slices.DeleteFunc(slices.Clone(db.Logs), func(l log) bool { return slices.Contains(logs, l) })
+	return nil
 }
 
-// writeTables writes the entries of a cursor. It returns the tables that it began, also with an error.
-func (db *DB) writeTables(c *Cursor, level int, edit func(*entry) (bool, error)) (tables []*table, err error) {
-	builder, size := newBuilder(), 0
-	defer func() { builder.Close() }()
-	finish := func() error {
-		t, content := tables[len(tables)-1], builder.Finish()
-		builder.Close()
-		builder, size, t.Size = newBuilder(), 0, int64(len(content))
-		return disk.Explain(disk.Create(db.path(t.ID, tableExt), content), "writing to the store")
+// Wasteful reports whether a copy of the entries would take a good deal less space, or far fewer files.
+// It reads no logs.
+func (db *DB) Wasteful() (bool, error) {
+	// Beside its key and value, an entry has a version, offsets, a share of the index and so on.
+	const overhead, manyLogs = 64, 64
+	var logged, live int64
+	for _, l := range db.Logs {
+		logged += l.Size
 	}
-	err = c.each(nil, func(key []byte, at *Cursor) (err error) {
-		e := entry{bytes.Clone(at.it.Key()), at.it.Value()}
-		if edit != nil {
-			if keep, err := edit(&e); !keep || err != nil {
-				return err
-			}
-		}
-		if size == 0 {
-			if level > 0 && db.ctx.Err() != nil {
-				return db.stopped()
-			}
-			id, err := db.newID()
-			if err != nil {
-				return err
-			}
-			tables = append(tables, &table{ID: id, Level: level, First: key})
-		}
-		builder.Add(e.key, y.ValueStruct{Meta: e.value.Meta & (deleted | inLog), Value: e.value.Value}, 0)
-		if tables[len(tables)-1].Last, size = key, size+len(e.key)+len(e.value.Value)+12; level > 0 && size >= tableBytes {
-			return finish()
-		}
+	err := db.Keys(nil, nil, func(_ []byte, at *Cursor) error {
+		live += at.it.Item().EstimatedSize() + overhead
 		return nil
 	})
-	if err == nil && size > 0 {
-		err = finish()
-	}
-	return tables, err
-}
-
-// relocate moves the value of an entry to the growing log.
-func (db *DB) relocate(e *entry) error {
-	return db.visit(y.ParseKey(e.key), e.value, func(value []byte) (err error) {
-		e.value, err = db.appendToLog(e.key, value)
-		return db.fatal(err)
-	})
+	_, bytes := db.levels()
+	scattered := int64(len(db.Logs)) > manyLogs+logged/max(logLimit()/2, 1) // as earlier formats can be
+	return scattered || logged+bytes[0]+bytes[1]+bytes[bottom] > live+live/16+512<<10, err
 }

@@ -2,74 +2,61 @@ package kv
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
-
-	"github.com/dgraph-io/badger/v4"
 )
 
 // recovered returns the inventory of a store that has lost its own: the latest copy, which has every
 // commit, or else what Badger's manifest lists. It never guesses between folders.
 func recovered(dir string) (inventory, error) {
-	var candidates, withCopies []inventory
-	for _, n := range folders(dir) {
-		v := inventory{dir: dir, Folder: int(n)}
-		if serials := numbered(v.folder(), "", copyExt); len(serials) > 0 {
-			v.Serial = slices.Max(serials)
-			withCopies = append(withCopies, v)
+	folders, last := databases(dir), inventory{dir: dir}
+	for _, v := range append(slices.Clone(folders), last) {
+		last.Serial = max(last.Serial, v.lastCopy())
+	}
+	for _, v := range append(slices.Clone(folders), last) {
+		if copied, _, err := v.readCopy(last.Serial); err == nil {
+			return copied, nil
 		}
-		candidates = append(candidates, v)
 	}
-	if len(withCopies) > 0 { // a store keeps its folder from the first copy on
-		candidates = withCopies
+	if len(folders) == 0 {
+		return last, nil
+	} else if len(folders) > 1 {
+		return last, fmt.Errorf("nothing says whether %s or %s is the store; put the inventory back from a backup, or move the stale folder away",
+			folders[0].folder(), folders[1].folder())
 	}
-	if len(candidates) == 0 {
-		return inventory{dir: dir}, nil
-	} else if len(candidates) > 1 {
-		return inventory{dir: dir}, fmt.Errorf("nothing says whether %s or %s is the store; put the inventory back from a backup, or move the stale folder away",
-			candidates[0].folder(), candidates[1].folder())
-	}
-	v := candidates[0]
-	if copied, err := readInventory(dir, v.path(v.Serial, copyExt)); err == nil {
-		return copied, nil
-	}
-	return v.fromManifest()
+	last.Folder = folders[0].Folder
+	return last.fromManifest()
 }
 
-// fromManifest returns v with the tables of Badger's manifest, and all logs in the folder.
-func (v inventory) fromManifest() (inventory, error) {
-	source, err := os.Open(filepath.Join(v.folder(), badger.ManifestFilename))
-	if err != nil {
+// fromManifest returns v with the tables of the manifest in its folder, and all logs there.
+func (v inventory) fromManifest() (_ inventory, err error) {
+	if v.Tables, err = tablesIn(v.folder()); err != nil {
 		return v, fmt.Errorf("the list of tables cannot be read (%w); put either back from a backup", err)
 	}
-	defer source.Close()
-	manifest, read, err := badger.ReplayManifestFile(source, 0, badger.Options{})
-	if err != nil || read != sizeOf(source.Name()) && len(manifest.Tables) == 0 {
-		return v, fmt.Errorf("%s is damaged; put either back from a backup", source.Name())
+	for i := range v.Tables {
+		_ = v.Tables[i].examine(v.path(v.Tables[i].ID, tableExt), false) // a session meets any damage again
+		v.Version = max(v.Version, v.Tables[i].Newest)
 	}
-	v.Tables, v.Logs = nil, nil
-	for id, t := range manifest.Tables {
-		v.Tables = append(v.Tables, &table{ID: id, Size: sizeOf(v.path(id, tableExt)), Level: int(t.Level)})
-	}
+	v.Logs, v.Manifest = nil, nil
 	for _, id := range numbered(v.folder(), "", logExt) {
-		v.Logs = append(v.Logs, file{id, sizeOf(v.path(id, logExt))})
+		if size := sizeOf(v.path(id, logExt)); size > logHeader {
+			v.Logs = append(v.Logs, log{ID: id, Size: size})
+		}
 	}
 	return v, nil
 }
 
-// afterCompaction returns the inventory that a writer of format 1 did not live to commit, after Badger
-// had merged its tables and removed the old ones. That changed no content. Otherwise it returns v.
-func (v inventory) afterCompaction() inventory {
-	lacking := func(t *table) bool { return t.Size <= 0 || sizeOf(v.path(t.ID, tableExt)) != t.Size }
-	if !slices.ContainsFunc(v.Tables, lacking) {
-		return v
+// afterCompaction returns the inventory after Badger has merged tables in the store's own folder, and
+// whether it has. That changes no content.
+func (v inventory) afterCompaction() (inventory, bool) {
+	if !slices.ContainsFunc(v.Tables, func(t table) bool { return sizeOf(v.path(t.ID, tableExt)) != t.Size }) {
+		return v, false
 	}
 	next, err := v.fromManifest()
-	isNew := func(t *table) bool { return t.ID > v.Tables[len(v.Tables)-1].ID }
-	if err != nil || slices.ContainsFunc(next.Tables, lacking) || !slices.ContainsFunc(next.Tables, isNew) {
-		return v
+	unreadable := func(t table) bool { return t.Last == nil }
+	isNew := func(t table) bool { return t.ID > v.Tables[len(v.Tables)-1].ID }
+	if err != nil || slices.ContainsFunc(next.Tables, unreadable) || !slices.ContainsFunc(next.Tables, isNew) {
+		return v, false
 	}
 	next.Logs = v.Logs
-	return next
+	return next, true
 }

@@ -5,12 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 
-	"github.com/dgraph-io/badger/v4/y"
+	"github.com/dgraph-io/badger/v4"
 	"github.com/zeebo/xxh3"
 
 	"github.com/strata-dd/strata/storage/internal/disk"
@@ -20,6 +20,18 @@ import (
 
 // asideDir has the files that repairs have given up. Nothing reads or deletes them.
 const asideDir = "damaged"
+
+// findings are the damage in a store, once for each file, and the files that a repair must keep.
+type findings struct {
+	damage []error
+	paths  []string
+}
+
+func (f *findings) note(path string, cause error) {
+	if !slices.Contains(f.paths, path) {
+		f.damage, f.paths = append(f.damage, cause), append(f.paths, path)
+	}
+}
 
 // Inspect is Read that first verifies every byte, and lists the damage. The DB shows what can still
 // be read.
@@ -31,11 +43,11 @@ func Inspect(ctx context.Context, o Options, use func(db *DB, damage []error) er
 	if err != nil {
 		return err
 	}
-	damage, _, err := db.examineAll(entering)
+	found, err := db.examineAll(entering)
 	if err != nil {
 		return err
 	}
-	return use(db, damage)
+	return use(db, found.damage)
 }
 
 // Repair is Inspect for good: what can still be read, with the changes that amend makes, becomes the
@@ -44,115 +56,169 @@ func Repair(ctx context.Context, o Options, amend func(db *DB, damage []error) e
 	db := newDB(ctx, o)
 	db.lenient = true
 	err = db.asWriter("repairing the store", func(entering error) error {
-		damage, paths, err := db.examineAll(entering)
+		found, err := db.examineAll(entering)
 		if err != nil {
 			return err
-		} else if err := amend(db, damage); err != nil || len(damage) == 0 && !db.dirty {
+		}
+		var strays []string
+		if len(found.damage) > 0 { // they may have the only copy of what is lost
+			strays = db.unlisted()
+		}
+		if err := amend(db, found.damage); err != nil || len(found.damage) == 0 && !db.dirty {
 			return err
 		}
 		dropDraft(db.dir)
-		if aside, err = setAside(db.dir, paths); err != nil {
+		if aside, err = setAside(db.dir, slices.Concat(found.paths, strays)); err != nil {
 			return disk.Explain(err, "setting the damaged files aside")
 		}
 		failpoint.Hit("repair/aside")
-		damaged := func(id uint64) bool { return slices.Contains(paths, db.path(id, logExt)) }
-		err = db.mergeAll(func(e *entry) (keep bool, err error) {
-			if p, ok := pointerIn(e.value); !ok {
-				err = db.visit(y.ParseKey(e.key), e.value, nil)
-			} else if damaged(uint64(p.log)) {
-				err = db.relocate(e)
-			}
-			if errors.Is(err, fault.ErrDamaged) {
-				return false, nil
-			}
-			return true, err
-		})
-		if err != nil {
+		if err := db.deleteUnreadable(); err != nil {
+			return err
+		} else if err := db.moveHouse(); err != nil {
+			return disk.Explain(err, "repairing the store")
+		} else if err := db.commit(); err != nil {
 			return err
 		}
-		db.Logs = slices.DeleteFunc(db.Logs, func(l file) bool { return damaged(l.ID) })
-		return db.save()
+		if !isPinned(filepath.Join(db.dir, storeLock)) && !slices.ContainsFunc(snapshots(db.dir), isPinned) {
+			removeFiles(strays)
+		}
+		return nil
 	})
 	return aside, err
+}
+
+// deleteUnreadable deletes the keys whose values are lost, and flushes.
+func (db *DB) deleteUnreadable() (err error) {
+	if db.lossy {
+		err = db.Keys(nil, nil, func(key []byte, at *Cursor) error {
+			if err := at.Value(nil); !errors.Is(err, fault.ErrDamaged) {
+				return cmp.Or(err, db.stopped())
+			}
+			return db.Put(key, nil)
+		})
+	}
+	return cmp.Or(err, db.flush())
+}
+
+// moveHouse links the files into a new folder, with what is salvaged in the place of each damaged one.
+// So no committed name gets another content, and the manifest stays true.
+func (db *DB) moveHouse() error {
+	if err := db.prepare(); err != nil {
+		return err
+	}
+	s, err := db.view()
+	if err != nil {
+		return err
+	}
+	defer db.leave()
+	next := db.inventory
+	next.Folder, next.Tables, next.Logs = db.freeFolder(), slices.Clone(db.Tables), nil
+	if next.Manifest == nil {
+		next.Manifest, next.Tables = db.legacyManifest(), db.legacyTables()
+	}
+	for _, l := range db.Logs {
+		if l.Size = sizeOf(db.path(l.ID, logExt)); l.Size > logHeader {
+			next.Logs = append(next.Logs, l)
+		}
+	}
+	if err := cmp.Or(db.declare(db.inventory), makeFolder(next.folder()), db.declare(next)); err != nil {
+		return err
+	}
+	for _, path := range next.paths() {
+		source := s.folder.Path(filepath.Base(path))
+		if target, err := os.Readlink(source); err == nil {
+			source = target
+		}
+		if err := disk.Link(source, path); err != nil {
+			return err
+		} else if err := disk.SyncFile(path); err != nil && !errors.Is(err, fs.ErrPermission) {
+			return err
+		}
+	}
+	for i, t := range next.Tables {
+		next.Tables[i].Size = sizeOf(next.path(t.ID, tableExt))
+		if err := next.Tables[i].examine(next.path(t.ID, tableExt), false); err != nil {
+			return err
+		}
+	}
+	db.inventory = next
+	return nil
 }
 
 // Doubtful reports whether, in a damaged store, a key may show a value that had been replaced.
 func (db *DB) Doubtful(key []byte) bool {
 	_, replaced := slices.BinarySearch(db.Replaced, uint32(xxh3.Hash(key)))
-	return replaced && slices.ContainsFunc(db.Tables, func(t *table) bool {
-		return slices.ContainsFunc(t.holes, func(hole span) bool { return hole.meets(key, key) })
-	})
+	return replaced && slices.ContainsFunc(db.holes, span{key, key}.meets)
 }
 
 // Whole reports whether, for all the damage, every entry can still be read.
 func (db *DB) Whole() bool { return !db.lossy }
 
-// examineAll is examine with the inventory, given what entering found wrong with that.
-func (db *DB) examineAll(entering error) (damage []error, paths []string, err error) {
-	damage, paths, err = db.examine()
-	if entering != nil { // so any file that is not listed may matter
-		damage, paths = slices.Insert(damage, 0, entering), append(paths, filepath.Join(db.dir, inventoryFile))
-		listed := db.paths()
-		for _, ext := range []string{tableExt, logExt} {
-			for _, id := range numbered(db.folder(), "", ext) {
-				if !slices.Contains(listed, db.path(id, ext)) {
-					paths = append(paths, db.path(id, ext))
-				}
+// unlisted returns the tables and logs in the folder that the inventory does not list.
+func (v *inventory) unlisted() (paths []string) {
+	listed := v.paths()
+	for _, ext := range []string{tableExt, logExt} {
+		for _, id := range numbered(v.folder(), "", ext) {
+			if path := v.path(id, ext); !slices.Contains(listed, path) && !isMissing(path) {
+				paths = append(paths, path)
 			}
 		}
-	} else if path := db.path(db.Serial, copyExt); db.Serial > 0 {
-		if _, err := readInventory(db.dir, path); err != nil {
-			damage, paths = append(damage, fault.Damaged("the inventory's copy cannot be read: %w", err)), append(paths, path)
-		}
 	}
-	return damage, paths, err
+	return paths
 }
 
-// examine verifies all tables and values of a lenient DB, and lists the damage and the damaged files.
-func (db *DB) examine() (damage []error, paths []string, err error) {
-	note := func(path string, cause error) {
-		if !slices.Contains(paths, path) {
-			damage, paths = append(damage, cause), append(paths, path)
-		}
+// examineAll is examine with the inventory, given what entering found wrong with that.
+func (db *DB) examineAll(entering error) (findings, error) {
+	found, err := db.examine()
+	if entering != nil {
+		found.damage, found.paths = slices.Insert(found.damage, 0, entering), append(found.paths, filepath.Join(db.dir, inventoryFile))
+	} else if _, path, err := db.readCopy(db.Serial); err != nil && db.Serial > 0 {
+		found.note(path, fault.Damaged("the inventory's copy cannot be read: %w", err))
 	}
-	for _, t := range db.Tables {
-		if err := cmp.Or(db.stopped(), db.open(t)); err != nil {
-			return nil, nil, err
-		} else if t.damage != nil {
-			note(db.path(t.ID, tableExt), t.damage)
-		}
-		db.lossy = db.lossy || len(t.holes) > 0
-		if t.reader != nil { // a recovered inventory may not know
-			db.Version = max(db.Version, t.reader.MaxVersion())
-		}
+	if slices.ContainsFunc(db.Tables, func(t table) bool { return isMissing(db.path(t.ID, tableExt)) }) {
+		// Whatever has taken its place needs the other files too, which a later collection would delete.
+		own := []string{filepath.Join(db.folder(), badger.ManifestFilename), filepath.Join(db.folder(), badger.KeyRegistryFileName)}
+		found.paths = slices.Concat(found.paths, db.paths(), own, []string{filepath.Join(db.dir, inventoryFile)})
+	}
+	return found, err
+}
+
+// examine verifies all tables and values of a lenient DB.
+func (db *DB) examine() (found findings, err error) {
+	s, err := db.view()
+	if err != nil {
+		return found, err
+	}
+	for _, c := range s.checks {
+		found.note(c.path, c.damage)
+		db.holes, db.lossy = append(db.holes, c.holes...), db.lossy || len(c.holes) > 0
 	}
 	for _, l := range db.Logs { // in format 1, a power cut could leave a log longer than listed
-		if path := db.path(l.ID, logExt); sizeOf(path) < 0 {
-			note(path, fault.Damaged("%s is missing", path))
+		if path := db.path(l.ID, logExt); isMissing(path) {
+			found.note(path, fault.Damaged("%s is missing", path))
 		} else if size := sizeOf(path); size < l.Size {
-			note(path, fault.Damaged("%s is damaged: it has %d bytes, not %d", path, size, l.Size))
+			found.note(path, fault.Damaged("%s is damaged: it has %d bytes, not %d", path, size, l.Size))
+		} else if !startsRight(path) {
+			found.note(path, fault.Damaged("%s is damaged in its header", path))
 		}
 	}
 	err = db.Keys(nil, nil, func(_ []byte, at *Cursor) error {
 		err := at.Value(nil)
-		db.lossy = db.lossy || err != nil
-		if p, ok := pointerIn(at.it.Value()); errors.Is(err, fault.ErrDamaged) && ok {
-			note(db.path(uint64(p.log), logExt), err)
-		} else if errors.Is(err, fault.ErrDamaged) {
-			for _, t := range at.tables {
-				note(db.path(t.ID, tableExt), err)
-			}
-		} else if err != nil {
-			return err
+		if file, ok := errors.AsType[damagedFile](err); ok {
+			found.note(file.path, err)
+			db.lossy, err = true, nil
 		}
-		return db.stopped()
+		return cmp.Or(err, db.stopped())
 	})
-	return damage, paths, err
+	return found, err
 }
 
 // setAside keeps those of some files that exist in a new folder, durably, and returns that, or "".
 func setAside(dir string, paths []string) (aside string, err error) {
-	paths = slices.DeleteFunc(slices.Clone(paths), func(path string) bool { return sizeOf(path) < 0 })
+	paths = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(paths))), func(path string) bool {
+		info, err := os.Stat(path)
+		return err != nil || info.IsDir()
+	})
 	if len(paths) == 0 {
 		return "", nil
 	}
@@ -162,25 +228,12 @@ func setAside(dir string, paths []string) (aside string, err error) {
 		return "", err
 	}
 	for _, path := range paths {
-		if kept := filepath.Join(aside, filepath.Base(path)); os.Link(path, kept) != nil {
-			if err := copyFile(path, kept); err != nil {
-				return "", err
-			}
+		if err := disk.Link(path, filepath.Join(aside, filepath.Base(path))); err != nil {
+			return "", err
 		}
 	}
-	return aside, errors.Join(disk.SyncDir(aside), disk.SyncDir(parent), disk.SyncDir(dir))
-}
-
-func copyFile(from, to string) error {
-	source, err := os.Open(from)
-	if err != nil {
-		return err
+	if err := errors.Join(disk.SyncDir(aside), disk.SyncDir(parent), disk.SyncDir(dir)); err != nil {
+		return "", err
 	}
-	defer source.Close()
-	target, err := os.Create(to)
-	if err != nil {
-		return err
-	}
-	_, err = io.Copy(target, source)
-	return errors.Join(err, disk.Sync(target), target.Close())
+	return aside, nil
 }

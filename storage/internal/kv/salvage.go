@@ -2,88 +2,74 @@ package kv
 
 import (
 	"bytes"
-	"encoding/binary"
-	"errors"
 	"iter"
 	"os"
 	"slices"
 
+	badgertable "github.com/dgraph-io/badger/v4/table"
 	"github.com/dgraph-io/badger/v4/y"
-
-	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
-// An entry is a key with its version, and what a table holds for it.
-type entry struct {
-	key   []byte
-	value y.ValueStruct
+func newBuilder() *badgertable.Builder {
+	return badgertable.NewTableBuilder(badgertable.Options{TableSize: 32 << 10, BlockSize: blockBytes})
 }
 
-// salvage returns a table of all that can be read of a damaged one, or nil, and notes its holes.
-func (db *DB) salvage(t *table) ([]byte, error) {
-	data, err := readPastErrors(db.path(t.ID, tableExt), t.Size)
-	if err != nil {
-		return nil, err
+// stub returns a table that has the bounds of this one, and says nothing: its entries are deletions
+// that are older than any value.
+func (t *table) stub() []byte {
+	builder := newBuilder()
+	defer builder.Close()
+	if t.Last != nil && !bytes.Equal(t.First, t.Last) {
+		builder.Add(y.KeyWithTs(t.First, 0), y.ValueStruct{Meta: deleted}, 0)
 	}
+	builder.Add(y.KeyWithTs(t.span().to, 0), y.ValueStruct{Meta: deleted}, 0)
+	return builder.Finish()
+}
+
+// salvage returns a table of all that can be read of a damaged one, and notes its holes.
+func (v *inventory) salvage(c *check) []byte {
+	data := readPart(c.path, 0, max(c.Size, 0))
 	blocks := indexedBlocks(data)
 	if blocks == nil {
 		blocks = scannedBlocks(data)
 	}
 	builder := newBuilder()
 	defer builder.Close()
-	last, inHole := t.span().from, false // the last key of the last whole block
+	last, inHole := c.span().from, false // the last key of the last whole block
 	for _, block := range blocks {
-		entries, whole := db.salvageBlock(block)
+		entries, whole := v.salvageBlock(block)
 		for _, e := range entries {
 			builder.Add(e.key, e.value, 0)
 		}
 		if !whole && !inHole {
-			t.holes = append(t.holes, span{last, t.span().to})
+			c.holes = append(c.holes, span{last, c.span().to})
 		} else if whole && inHole {
-			t.holes[len(t.holes)-1].to = y.ParseKey(entries[0].key)
+			c.holes[len(c.holes)-1].to = y.ParseKey(entries[0].key)
 		}
 		if inHole = !whole; whole {
 			last = y.ParseKey(entries[len(entries)-1].key)
 		}
 	}
-	if inHole && bytes.Equal(last, t.span().to) { // what is left over was the index
-		t.holes = t.holes[:len(t.holes)-1]
+	if inHole && bytes.Equal(last, c.span().to) { // what is left over was the index
+		c.holes = c.holes[:len(c.holes)-1]
 	}
 	if builder.Empty() {
-		return nil, nil
+		return c.stub()
 	}
-	return db.offHeap(builder.Finish()), nil
+	return builder.Finish()
 }
 
-// readPastErrors returns so many bytes of a file, with zeros for those that are not to be had.
-func readPastErrors(path string, size int64) ([]byte, error) {
-	source, err := openListed(path)
-	if errors.Is(err, fault.ErrDamaged) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
+// readPart returns so many bytes of a file, with zeros for those that are not to be had.
+func readPart(path string, offset, size int64) []byte {
+	source, err := os.Open(path)
+	if err != nil {
+		return nil
 	}
 	defer source.Close()
 	const sector = 4 << 10
-	data := make([]byte, max(size, 0))
-	for at := 0; at < len(data); at += sector {
-		_, _ = source.ReadAt(data[at:min(at+sector, len(data))], int64(at))
-	}
-	return data, nil
-}
-
-// offHeap moves bytes to a mapped temporary file if it can, so that much damage takes no more memory.
-func (db *DB) offHeap(data []byte) []byte {
-	temporary, err := os.CreateTemp("", "strata-*.tmp")
-	if err != nil {
-		return data
-	}
-	defer os.Remove(temporary.Name())
-	_, err = temporary.Write(data)
-	if errors.Join(err, temporary.Close()) == nil {
-		if mapped, err := db.mapped(temporary.Name()); err == nil {
-			return mapped
-		}
+	data := make([]byte, size)
+	for at := int64(0); at < size; at += sector {
+		_, _ = source.ReadAt(data[at:min(at+sector, size)], offset+at)
 	}
 	return data
 }
@@ -114,20 +100,35 @@ func scannedBlocks(data []byte) (blocks [][]byte) {
 }
 
 // salvageBlock returns the entries of a block that can be trusted, and whether those are all.
-func (db *DB) salvageBlock(block []byte) (entries []entry, whole bool) {
+func (v *inventory) salvageBlock(block []byte) (entries []entry, whole bool) {
 	if isSound(block) {
 		return entriesOf(block), true
 	}
-	unsound := func(e entry) bool { return len(e.key) <= 8 || db.visit(y.ParseKey(e.key), e.value, nil) != nil }
 	for mended := range mendings(block) {
-		// A deletion in format 1 has no checksum of its own; here the block's vouches for it.
-		if entries = entriesOf(mended); len(entries) > 0 && !slices.ContainsFunc(entries, func(e entry) bool {
-			return unsound(e) && (len(e.key) <= 8 || e.value.Meta&deleted == 0 || len(e.value.Value) > 0)
-		}) {
+		// A deletion has no checksum of its own; here the block's vouches for it.
+		doubtful := func(e entry) bool {
+			return v.isUnsound(e) && (len(e.key) <= 8 || e.value.Meta&deleted == 0 || len(e.value.Value) > 0)
+		}
+		if entries = entriesOf(mended); len(entries) > 0 && !slices.ContainsFunc(entries, doubtful) {
 			return entries, true
 		}
 	}
-	return slices.DeleteFunc(entriesOf(block), unsound), false
+	return slices.DeleteFunc(entriesOf(block), v.isUnsound), false
+}
+
+// isUnsound reports whether an entry fails its checksum, or points to a place in a log that has another key.
+func (v *inventory) isUnsound(e entry) bool {
+	const longestHead = 22 // of an entry in a log, before its key
+	if len(e.key) <= 8 {
+		return true
+	} else if p, ok := pointerIn(e.value); ok {
+		// A log that was packed away cannot vouch for the entries that it had, and no read gets to them.
+		listed := slices.ContainsFunc(v.Logs, func(l log) bool { return l.ID == p.log })
+		packed := !listed && slices.ContainsFunc(v.Logs, func(l log) bool { return l.Oldest > y.ParseTs(e.key) })
+		return !packed && !bytes.Contains(readPart(v.path(p.log, logExt), p.offset, int64(longestHead+len(e.key))), e.key)
+	}
+	value, sound := unseal(y.ParseKey(e.key), e.value.Value)
+	return !sound || e.value.Meta&deleted != 0 && len(value) > 0
 }
 
 // mendings yields the blocks that differ from this one in one byte and pass their checksum. There is
@@ -166,35 +167,4 @@ func differences(a, b []byte) (n int) {
 		}
 	}
 	return n
-}
-
-// entriesOf reads a block that may be damaged; an entry that makes no sense comes without a key. The
-// block has entries, their offsets, and their number. An entry has the number of bytes that its key
-// shares with the block's first, the number of the others, those bytes, and the value.
-func entriesOf(block []byte) (entries []entry) {
-	rest, _ := cutTrailer(block)
-	if rest == nil {
-		return nil
-	}
-	rest, count := cutNumber(rest)
-	if 4*count > int64(len(rest)) {
-		return nil
-	}
-	body, offsets := rest[:len(rest)-4*int(count)], rest[len(rest)-4*int(count):]
-	entries = make([]entry, count)
-	for k := range entries {
-		from, to := int64(binary.NativeEndian.Uint32(offsets[4*k:])), int64(len(body))
-		if k+1 < len(entries) {
-			to = int64(binary.NativeEndian.Uint32(offsets[4*k+4:]))
-		}
-		if from+4 > to || to > int64(len(body)) {
-			continue
-		}
-		raw := body[from:to]
-		shared, own := int(binary.NativeEndian.Uint16(raw)), int(binary.NativeEndian.Uint16(raw[2:]))
-		if value := raw[min(4+own, len(raw)):]; len(value) >= 3 && 4+shared <= len(body) { // two bytes of flags, and no expiry
-			entries[k] = entry{slices.Concat(body[4:4+shared], raw[4:4+own]), y.ValueStruct{Meta: value[0], Value: value[3:]}}
-		}
-	}
-	return entries
 }

@@ -3,149 +3,40 @@ package kv
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"hash/crc32"
-	"io/fs"
-	"os"
-	"runtime/debug"
 	"slices"
-	"sync"
 
 	"github.com/dgraph-io/badger/v4/fb"
-	badgertable "github.com/dgraph-io/badger/v4/table"
 	"github.com/dgraph-io/badger/v4/y"
-	"github.com/dgraph-io/ristretto/v2/z"
-
-	"github.com/strata-dd/strata/storage/internal/fault"
 )
 
-// A table is one of Badger's tables: blocks of entries, and an index of the blocks. It is opened, and
-// verified, as far as reads need it.
-type table struct {
-	ID    uint64 `msgpack:"id"`
-	Size  int64  `msgpack:"size"`
-	Level int    `msgpack:"level,omitempty"`
-	// First and Last are its least and its greatest key. Format 1 does not record them.
-	First []byte `msgpack:"first"`
-	Last  []byte `msgpack:"last"`
+// This file reads the bytes of Badger's tables, to verify and to salvage them. Badger's own reader cannot
+// be given damaged ones.
 
-	glances glances
-	once    sync.Once
-	reader  *badgertable.Table // nil if nothing is left of it
-	err     error              // trouble other than damage
-	damage  error              // if set, reader has what was salvaged
-	holes   []span             // where entries may be lost
+// Badger's flags of an entry.
+const (
+	deleted = 1 << 0
+	inLog   = 1 << 1 // the table has a pointer to the value
+)
+
+// An entry is a key with its version, and what a table holds for it.
+type entry struct {
+	key   []byte
+	value y.ValueStruct
 }
 
-// A span is the keys from..to.
-type span struct{ from, to []byte }
-
-// beyond is above every key.
-var beyond = []byte{0xff}
-
-func (s span) meets(from, to []byte) bool {
-	return bytes.Compare(s.from, to) <= 0 && bytes.Compare(from, s.to) <= 0
+// A pointer says where in a value log an entry lies.
+type pointer struct {
+	log    uint64
+	offset int64
 }
 
-func (t *table) span() span {
-	if t.Last == nil {
-		return span{nil, beyond}
+func pointerIn(v y.ValueStruct) (p pointer, ok bool) {
+	if v.Meta&inLog == 0 || len(v.Value) != 12 {
+		return p, false
 	}
-	return span{t.First, t.Last}
-}
-
-func newBuilder() *badgertable.Builder {
-	return badgertable.NewTableBuilder(badgertable.Options{TableSize: 32 << 10, BlockSize: 4 << 10})
-}
-
-// mapped returns the content of a file. A map takes no descriptor.
-func (db *DB) mapped(path string) ([]byte, error) {
-	db.mu.Lock()
-	defer db.mu.Unlock()
-	if data, ok := db.maps[path]; ok {
-		return data, nil
-	}
-	source, err := openListed(path)
-	if err != nil {
-		return nil, err
-	}
-	defer source.Close()
-	info, err := source.Stat()
-	if err != nil || info.Size() == 0 {
-		return nil, fault.Wrap(err, "opening the store")
-	}
-	data, err := z.Mmap(source, false, info.Size())
-	if err != nil {
-		return nil, fault.Wrap(err, "mapping "+path)
-	}
-	db.maps[path] = data
-	return data, nil
-}
-
-func (db *DB) unmap(path string) {
-	if data, ok := db.maps[path]; ok {
-		_ = z.Munmap(data)
-		delete(db.maps, path)
-	}
-}
-
-func openListed(path string) (*os.File, error) {
-	source, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fault.Damaged("%s is missing", path)
-	}
-	return source, fault.Wrap(err, "opening the store")
-}
-
-// open readies a table for reading. Badger sees only verified blocks, since it would pass over a bad
-// one in silence.
-func (db *DB) open(t *table) error {
-	t.once.Do(func() {
-		t.glances.count.Store(mostGlances)
-		data, err := db.verified(t)
-		if errors.Is(err, fault.ErrDamaged) {
-			if t.damage = err; !db.lenient && db.Warn != nil {
-				db.Warn(err)
-			}
-			data, err = db.salvage(t)
-		}
-		if err == nil && len(data) > 0 {
-			t.reader, err = badgertable.OpenInMemoryTable(data, t.ID, &badgertable.Options{BlockSize: 4 << 10})
-		}
-		t.err = fault.Wrap(err, "opening the store")
-	})
-	return t.err
-}
-
-func (db *DB) verified(t *table) (data []byte, err error) {
-	defer survive(&err, debug.SetPanicOnFault(true))
-	path := db.path(t.ID, tableExt)
-	if data, err = db.mapped(path); err != nil {
-		return nil, err
-	} else if int64(len(data)) != t.Size {
-		return nil, fault.Damaged("%s is damaged: it has %d bytes, not %d", path, len(data), t.Size)
-	}
-	blocks := indexedBlocks(data)
-	if blocks == nil {
-		return nil, fault.Damaged("%s is damaged in its index", path)
-	} else if i := slices.IndexFunc(blocks, func(block []byte) bool { return !isSound(block) }); i >= 0 {
-		return nil, fault.Damaged("%s is damaged in block %d", path, i)
-	}
-	return data, nil
-}
-
-// findBounds reads the first and the last key of a table whose inventory lacks them, if it can.
-func (db *DB) findBounds(t *table) {
-	if t.Last != nil {
-		return
-	}
-	var err error // for open to find again
-	defer survive(&err, debug.SetPanicOnFault(true))
-	data, err := db.mapped(db.path(t.ID, tableExt))
-	if blocks := indexedBlocks(data); err == nil && blocks != nil && isSound(blocks[0]) && isSound(blocks[len(blocks)-1]) {
-		first, last := entriesOf(blocks[0]), entriesOf(blocks[len(blocks)-1])
-		t.First, t.Last = y.ParseKey(first[0].key), y.ParseKey(last[len(last)-1].key)
-	}
+	word := binary.NativeEndian.Uint32
+	return pointer{uint64(word(v.Value)), int64(word(v.Value[8:]))}, true
 }
 
 func crc(data []byte) uint32 { return crc32.Checksum(data, y.CastagnoliCrcTable) }
@@ -221,4 +112,35 @@ func indexedBlocks(data []byte) (blocks [][]byte) {
 		blocks = append(blocks, data[at.Offset():][:at.Len()])
 	}
 	return blocks
+}
+
+// entriesOf reads a block that may be damaged; an entry that makes no sense comes without a key. The
+// block has entries, their offsets, and their number. An entry has the number of bytes that its key
+// shares with the block's first, the number of the others, those bytes, and the value.
+func entriesOf(block []byte) (entries []entry) {
+	rest, _ := cutTrailer(block)
+	if rest == nil {
+		return nil
+	}
+	rest, count := cutNumber(rest)
+	if 4*count > int64(len(rest)) {
+		return nil
+	}
+	body, offsets := rest[:len(rest)-4*int(count)], rest[len(rest)-4*int(count):]
+	entries = make([]entry, count)
+	for k := range entries {
+		from, to := int64(binary.NativeEndian.Uint32(offsets[4*k:])), int64(len(body))
+		if k+1 < len(entries) {
+			to = int64(binary.NativeEndian.Uint32(offsets[4*k+4:]))
+		}
+		if from+4 > to || to > int64(len(body)) {
+			continue
+		}
+		raw := body[from:to]
+		shared, own := int(binary.NativeEndian.Uint16(raw)), int(binary.NativeEndian.Uint16(raw[2:]))
+		if value := raw[min(4+own, len(raw)):]; len(value) >= 3 && 4+shared <= len(body) { // two bytes of flags, and no expiry
+			entries[k] = entry{slices.Concat(body[4:4+shared], raw[4:4+own]), y.ValueStruct{Meta: value[0], Value: value[3:]}}
+		}
+	}
+	return entries
 }

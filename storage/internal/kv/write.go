@@ -2,116 +2,121 @@ package kv
 
 import (
 	"cmp"
-	"os"
-	"path/filepath"
+	"encoding/binary"
 	"slices"
 
-	"github.com/dgraph-io/badger/v4/skl"
-	"github.com/dgraph-io/badger/v4/y"
+	"github.com/dgraph-io/badger/v4"
 	"github.com/zeebo/xxh3"
-
-	"github.com/strata-dd/strata/storage/internal/disk"
 )
 
 const (
-	// A value goes to a log from so many bytes on, in a small turn and in a bulk one.
-	smallThreshold, bulkThreshold = 64 << 10, 1 << 10
-	// firstVersion is above any of format 1, whose inventory does not say its highest.
-	firstVersion = 1 << 40
+	// batchBytes go to Badger at once, which writes them while the next batch fills.
+	batchBytes = 1 << 20
+	// entryOverhead is at least what an entry takes beside its key and value, in a log or a memtable.
+	entryOverhead = 128
 )
 
 // writer is the state of a DB that is being written.
 type writer struct {
-	bulk                bool
 	draft               bool // the inventory is not the store's yet
 	dirty               bool // there are writes that the saved inventory lacks
 	prepared, committed bool
-	awaited             bool  // the last sweep left files for readers
-	broken              error // a write has failed, so nothing more may be saved
-	log                 *growingLog
-	// Files get the IDs after lastID. No saved inventory lists one after savedID.
-	lastID, savedID uint64
+	awaited             bool   // the last sweep left files for readers
+	broken              error  // a write has failed, so nothing more may be saved
+	declared            []byte // the inventory as last declared
+
+	batch, spare batch
+	writing      <-chan error // not nil while Badger has the spare batch
 }
+
+// A batch is changes on their way to Badger. The last has the DB's version, and each one more than
+// the one before.
+type batch struct {
+	changes        []Change
+	bytes          []byte // that the changes point into
+	logged, inline int64  // at least what they take in a log, and in the memtable
+}
+
+// A Change sets a key, or deletes it if Value is nil.
+type Change struct{ Key, Value []byte }
 
 // fatal notes an error, which may be nil, after which the writer's state is not to be saved.
 func (db *DB) fatal(err error) error {
 	db.broken = cmp.Or(db.broken, err)
-	return err
+	return db.broken
 }
-
-// newID returns the number for a new file.
-func (db *DB) newID() (uint64, error) {
-	err := db.prepare()
-	db.lastID++
-	return db.lastID, err
-}
-
-// prepare readies the store for new files, once.
-func (db *DB) prepare() (err error) {
-	if db.prepared {
-		return nil
-	}
-	defer func() { db.prepared, err = err == nil, disk.Explain(err, "opening the store") }()
-	if err := call(db.Prepare); err != nil {
-		return err
-	}
-	if db.Folder == 0 { // the inventory comes first, so that a folder without one means damage
-		db.Folder = 1
-		if err := disk.Replace(filepath.Join(db.dir, inventoryFile), (&inventory{Folder: 1}).sealed()); err != nil {
-			return err
-		}
-	}
-	if sizeOf(db.folder()) < 0 {
-		if err := cmp.Or(os.MkdirAll(db.folder(), 0o777), disk.SyncDir(db.dir)); err != nil {
-			return err
-		}
-	}
-	ids := append(numbered(db.folder(), "", tableExt, logExt), 0)
-	for _, t := range db.Tables { // which may be missing, and be put back
-		ids = append(ids, t.ID)
-	}
-	for _, l := range db.Logs {
-		ids = append(ids, l.ID)
-	}
-	db.lastID, db.savedID = slices.Max(ids), slices.Max(ids)
-	return nil
-}
-
-// Enlarge makes the turn a bulk one, which sends its values to a value log. That is right for
-// megabytes; it leaves a file, so other turns keep their values in the tables.
-func (db *DB) Enlarge() { db.bulk = true }
 
 // Put sets a key, or deletes it if the value is nil. It keeps neither slice.
-func (db *DB) Put(key, value []byte) (err error) {
-	if db.memtable.MemSize() >= tableBytes {
-		if err := db.flush(); err != nil {
-			return err
-		}
+func (db *DB) Put(key, value []byte) error {
+	b := &db.batch
+	b.bytes = slices.Grow(b.bytes, len(key)+len(value)+checksumBytes)
+	start := len(b.bytes)
+	b.bytes = append(b.bytes, key...)
+	c := Change{Key: slices.Clip(b.bytes[start:])}
+	if value != nil {
+		b.bytes = binary.LittleEndian.AppendUint64(append(b.bytes, value...), checksum(key, value))
+		c.Value = b.bytes[start+len(key):]
 	}
-	if db.memtable.Empty() {
-		db.memtable = skl.NewSkiplist(tableBytes + 4*smallThreshold)
-		db.epoch++
+	b.changes = append(b.changes, c)
+	b.inline += int64(len(key) + entryOverhead)
+	if len(c.Value) < logThreshold {
+		b.inline += int64(len(c.Value))
+	} else {
+		b.logged += int64(len(key) + len(c.Value) + entryOverhead)
 	}
 	db.Version, db.dirty = max(db.Version, firstVersion)+1, true
-	versioned, v := y.KeyWithTs(key, db.Version), y.ValueStruct{}
-	if len(value) >= smallThreshold || db.bulk && len(value) >= bulkThreshold {
-		if v, err = db.appendToLog(versioned, value); err != nil {
-			return db.fatal(err)
-		}
-	} else if v.Value = slices.Concat(value, checksum(key, value)); value == nil {
-		v.Meta = deleted
+	if b.logged+b.inline < batchBytes {
+		return db.broken
 	}
-	db.memtable.Put(versioned, v)
+	return db.send()
+}
+
+// send hands the batch to Badger, once that has written the one before.
+func (db *DB) send() error {
+	if err := db.awaitBatch(); err != nil || len(db.batch.changes) == 0 {
+		return err
+	} else if err := db.makeRoom(); err != nil {
+		return db.fatal(err)
+	}
+	full, version := db.batch, db.Version-uint64(len(db.batch.changes))
+	db.batch, db.spare = batch{changes: db.spare.changes[:0], bytes: db.spare.bytes[:0]}, full
+	if cap(full.bytes) > 2*batchBytes { // for one large value
+		db.spare = batch{}
+	}
+	db.session.log.Newest = db.Version
+	w := db.session.NewManagedWriteBatch()
+	db.writing = background(func() (err error) {
+		for _, c := range full.changes {
+			if version++; c.Value == nil {
+				err = cmp.Or(err, w.DeleteAt(c.Key, version))
+			} else {
+				err = cmp.Or(err, w.SetEntryAt(badger.NewEntry(c.Key, c.Value), version))
+			}
+		}
+		return cmp.Or(err, w.Flush())
+	})
 	return nil
+}
+
+func (db *DB) awaitBatch() (err error) {
+	if db.writing != nil {
+		err, db.writing = db.session.await(db.writing), nil
+	}
+	return db.fatal(err)
+}
+
+// settle returns once Badger has all writes.
+func (db *DB) settle() error {
+	if err := db.send(); err != nil {
+		return err
+	}
+	return db.awaitBatch()
 }
 
 // DeleteRange deletes the keys that [DB.Keys] would visit.
 func (db *DB) DeleteRange(from, to []byte) error {
 	return db.Keys(from, to, func(key []byte, _ *Cursor) error { return db.Put(key, nil) })
 }
-
-// A Change sets a key, or deletes it if Value is nil.
-type Change struct{ Key, Value []byte }
 
 // Apply is Put for each change.
 func (db *DB) Apply(changes ...Change) error {
@@ -144,19 +149,20 @@ func (db *DB) save() error {
 	if !db.dirty || db.broken != nil {
 		return db.broken
 	}
-	if err := db.prepare(); err != nil {
-		return err
-	} else if err := db.endLog(); err != nil {
-		return err
-	} else if err := db.flush(); err != nil {
+	_ = db.packLogs(db.crowdedLogs()) // it can be left to a later writer
+	if err := db.flush(); err != nil {
 		return err
 	}
-	db.savedID, db.dirty = db.lastID, false // a commit that fails may have taken effect
-	if db.draft {
+	if db.dirty = false; db.draft {
 		return db.fatal(db.saveDraft())
 	}
-	err := db.commit()
-	db.committed = err == nil
-	db.unpin()
-	return db.fatal(err)
+	return db.fatal(db.commit())
+}
+
+// flush puts all writes in synced files of the store's folder, which the DB's inventory lists.
+func (db *DB) flush() error {
+	if err := db.settle(); err != nil {
+		return err
+	}
+	return db.fatal(db.endSession())
 }

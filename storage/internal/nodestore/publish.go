@@ -16,12 +16,6 @@ import (
 	"github.com/strata-dd/strata/storage/internal/sweep"
 )
 
-// A turn gets a value log if it adds so many nodes, or merges runs of so many entries.
-const (
-	bulkNodes = 1 << 15
-	bulkRun   = 1 << 19
-)
-
 // A Publication is a diagram on its way into the store.
 type Publication struct {
 	*Addressed
@@ -76,9 +70,6 @@ func (r Store) writeNodes(j *column.Job, a *Addressed, p *placement, meta *Meta)
 		})
 		p.first = reserved[0]
 		meta.Runs, merged = chooseMerge(meta.Runs, added)
-		if added >= bulkNodes || len(merged) > 0 && merged[len(merged)-1].Entries >= bulkRun {
-			r.Enlarge()
-		}
 		r.writePages(j, a, p, added)
 		failpoint.Hit("publish/pages")
 		meta.Runs = append(meta.Runs, r.writeIndex(j, a, p, Run{reserved[1], added}, merged))
