@@ -34,9 +34,13 @@ func TestEveryFormatStaysReadable(t *testing.T) {
 		table := must(os.Open(fmt.Sprintf("testdata/format%d.csv", format)))
 		defer table.Close()
 		rows, s := must(csv.NewReader(table).ReadAll())[1:], must(storage.Open(dir, storage.Options{}))
-		for _, when := range []string{"as it was", "migrated", "after gc"} {
+		for _, when := range []string{"as it was", "migrated", "written to", "after gc"} {
 			if when == "migrated" && must(Run(ctx, dir, Options{})) != (Result{format, storage.Format}) {
 				t.Fatalf("format %d is not migrated", format)
+			} else if when == "written to" {
+				for i := range 6 { // enough for Badger to merge the release's tables
+					must(0, s.Tag(ctx, rows[0][0], fmt.Sprint("alias", i)))
+				}
 			} else if when == "after gc" {
 				must(s.Remove(ctx, rows[1][0]))
 				must(s.GC(ctx, storage.GCOptions{}))

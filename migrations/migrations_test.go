@@ -48,10 +48,10 @@ func TestFailedStepIsRunAgain(t *testing.T) {
 	dir, broken := copyOf(t, 1), errors.New("no luck")
 	var notes []string
 	options := Options{Notify: func(note string) { notes = append(notes, note) }}
-	for done, want := range []string{"is being migrated", "has format 3"} {
+	for done, want := range []string{"is being migrated", "has format 4"} {
 		failing := slices.Clone(thereAndBack)
-		failing[1+done].run = func(ctx context.Context, dir string) error {
-			return errors.Join(thereAndBack[1+done].run(ctx, dir), broken)
+		failing[len(steps)+done].run = func(ctx context.Context, dir string) error {
+			return errors.Join(thereAndBack[len(steps)+done].run(ctx, dir), broken)
 		}
 		if _, err := run(t.Context(), dir, options, failing); !errors.Is(err, broken) {
 			t.Fatalf("with a broken step: %v", err)
@@ -60,13 +60,13 @@ func TestFailedStepIsRunAgain(t *testing.T) {
 			t.Errorf("opening a store that is half migrated: %v", err)
 		}
 	}
-	for _, want := range []Result{{3, 4}, {4, 4}} {
+	for _, want := range []Result{{4, 5}, {5, 5}} {
 		if got, err := run(t.Context(), dir, options, thereAndBack); got != want || err != nil {
 			t.Errorf("the result is %v, want %v: %v", got, want, err)
 		}
 	}
-	second, third := "migrating to format 3: renaming INVENTORY", "migrating to format 4: renaming STOCK"
-	if !slices.Equal(notes[1:], []string{second, second, third, third}) {
+	second, third := "migrating to format 4: renaming INVENTORY", "migrating to format 5: renaming STOCK"
+	if !slices.Equal(notes[len(steps):], []string{second, second, third, third}) {
 		t.Errorf("the steps were %q", notes)
 	}
 }
@@ -78,7 +78,7 @@ func TestStoppedBetweenSteps(t *testing.T) {
 	if _, err := run(ctx, dir, Options{Notify: func(string) { stop() }}, thereAndBack); !errors.Is(err, context.Canceled) {
 		t.Fatalf("stopped in its first step: %v", err)
 	}
-	if got, err := run(t.Context(), dir, Options{}, thereAndBack); got != (Result{2, 4}) {
+	if got, err := run(t.Context(), dir, Options{}, thereAndBack); got != (Result{2, 5}) {
 		t.Errorf("run again it gives %v: %v", got, err)
 	}
 }

@@ -127,6 +127,7 @@ func hashPage(addresses [][]byte, value []byte) [][]byte {
 func TestSecondReader(t *testing.T) {
 	readWhole(t, 1, 16)
 	readWhole(t, 2, 18)
+	readWhole(t, 3, 18)
 }
 
 func readWhole(t *testing.T, format, want int) {

@@ -104,12 +104,12 @@ func (p past) wantIntact(t *testing.T, store string) {
 // wantRecovery checks a store in which a scenario was killed, and runs that again.
 func (p past) wantRecovery(t *testing.T, store string, s *scenario) {
 	if s.name == "migrate" {
-		// The test's steps lead to a format that no release has, and whose files are those of format 2.
+		// The test's steps lead to a format that no release has, and whose files are those of format 3.
 		if code := start(t, store, "strata list").code(); code != 0 && code != 4 {
 			t.Fatalf("in the middle of a migration, list exits %d", code)
 		}
 		run(t, store, s.command)
-		ok(t, os.WriteFile(filepath.Join(store, "FORMAT"), []byte("strata store format 2\n"), 0o666))
+		ok(t, os.WriteFile(filepath.Join(store, "FORMAT"), []byte("strata store format 3\n"), 0o666))
 		p.wantIntact(t, store)
 		return
 	}

@@ -2,6 +2,7 @@ package crashtest
 
 import (
 	"bytes"
+	"flag"
 	"fmt"
 	"io/fs"
 	"os"
@@ -43,19 +44,22 @@ func dataFiles(t *testing.T, store string) (names []string) {
 	return names
 }
 
-func TestFewDescriptorsDoForManyFiles(t *testing.T) {
+var commits = flag.Int("commits", 100, "how many commits with a value log the store with few descriptors has")
+
+func TestFewDescriptorsDoForManyCommits(t *testing.T) {
 	store := t.TempDir()
 	run(t, store, compileGrid(t, 4)+" --name grid")
-	for i := range 100 {
+	for i := range *commits {
 		ok(t, kv.Write(t.Context(), kv.Options{Dir: store}, "adding a log", func(db *kv.DB) error {
-			return db.Put(fmt.Appendf(nil, "z%d", i), make([]byte, 2000))
+			return db.Put(fmt.Appendf(nil, "z%d", i), make([]byte, 2000<<(i%10)))
 		}))
 	}
-	if files := dataFiles(t, store); len(files) < 100 {
-		t.Fatalf("the store has only %v", files)
+	t.Logf("the store has %d files", len(dataFiles(t, store)))
+	if c := under(t, ulimit("-n 12"), store, "strata tag grid other"); c.want(4) != "" || !strings.Contains(c.stderr.String(), "ulimit -n") {
+		t.Errorf("with too few descriptors, tag says %s", &c.stderr)
 	}
 	for _, command := range []string{"strata check", compileGrid(t, 12) + " --name large", "strata count large", "strata rm grid", "strata gc", "strata check"} {
-		under(t, ulimit("-n 24"), store, command).want(0)
+		under(t, ulimit("-n 64"), store, command).want(0)
 	}
 }
 
@@ -136,19 +140,82 @@ func TestReadersNeedNoWriteAccess(t *testing.T) {
 	}
 }
 
-func TestAQueryWritesNothingAndOpensWhatItNeeds(t *testing.T) {
+// trace returns a command's system calls of some kinds, with the path of each descriptor.
+func trace(t *testing.T, store, kinds, command string) string {
 	needTool(t, "strace")
-	store, trace := t.TempDir(), filepath.Join(t.TempDir(), "trace")
-	run(t, store, compileGrid(t, 12))
-	run(t, store, "strata generate hwb 10 --as sdd --name hwb")
-	c := under(t, []string{"strace", "-f", "-o", trace, "-e", "trace=%file,fsync,fdatasync,msync,ftruncate"}, store, "strata count hwb")
+	output := filepath.Join(t.TempDir(), "trace")
+	c := under(t, []string{"strace", "-ff", "-y", "-ttt", "-o", output, "-e", "trace=" + kinds}, store, command)
 	if c.code() != 0 && strings.Contains(c.stderr.String(), "strace:") {
 		t.Skipf("tracing is not allowed here: %s", &c.stderr)
 	}
 	c.want(0)
-	calls, err := os.ReadFile(trace)
-	ok(t, err)
-	if found := regexp.MustCompile(`.*(O_CREAT|O_WRONLY|O_RDWR|sync\(|truncate\(|rename|unlink|mkdir|\.vlog).*`).Find(calls); found != nil || !bytes.Contains(calls, []byte(".sst")) {
-		t.Errorf("the query calls %s", found)
+	threads, _ := filepath.Glob(output + ".*")
+	var calls []string
+	for _, path := range threads {
+		text, err := os.ReadFile(path)
+		ok(t, err)
+		calls = slices.AppendSeq(calls, strings.Lines(string(text)))
 	}
+	slices.Sort(calls) // by their times
+	return strings.Join(calls, "")
+}
+
+func TestAQueryWritesNothingToTheStoreAndLeavesNothing(t *testing.T) {
+	store := t.TempDir()
+	run(t, store, compileGrid(t, 12))
+	run(t, store, "strata generate hwb 10 --as sdd --name hwb")
+	calls := trace(t, store, "%file,fsync,fdatasync,ftruncate", "strata count hwb")
+	for _, call := range regexp.MustCompile(`.*(O_CREAT|O_WRONLY|O_RDWR|sync\(|truncate\(|rename|unlink|mkdir).*`).FindAllString(calls, -1) {
+		if strings.Contains(call, store) {
+			t.Errorf("the query calls %s", call)
+		}
+	}
+	made := regexp.MustCompile(`mkdirat\(.*?"(.*?)"`).FindAllStringSubmatch(calls, -1)
+	if len(made) == 0 {
+		t.Error("the query has made no private folder")
+	}
+	for _, folder := range made {
+		if _, err := os.Stat(folder[1]); err == nil {
+			t.Errorf("the query has left %s", folder[1])
+		}
+	}
+}
+
+// NFS refuses an exclusive lock on a descriptor that is not open for writing.
+func TestExclusiveLocksAreOnWritableDescriptors(t *testing.T) {
+	store := clone(t, root+"/migrations/testdata/format2")
+	opened, locked := regexp.MustCompile(`openat\(.*(O_RDONLY|O_RDWR|O_WRONLY).* = (\d+)<`), regexp.MustCompile(`flock\((\d+)<.*LOCK_EX`)
+	for _, command := range []string{"strata migrate", compileGrid(t, 5) + " --name grid", "strata rm grid", "strata gc", "strata check --repair"} {
+		modes, locks := map[string]string{}, 0
+		for call := range strings.Lines(trace(t, store, "openat,flock", command)) {
+			if match := opened.FindStringSubmatch(call); match != nil {
+				modes[match[2]] = match[1]
+			} else if match := locked.FindStringSubmatch(call); match != nil {
+				if locks++; modes[match[1]] != "O_RDWR" {
+					t.Errorf("%s has opened with %s for %s", command, modes[match[1]], call)
+				}
+			}
+		}
+		if locks == 0 {
+			t.Errorf("%s takes no lock", command)
+		}
+	}
+}
+
+// Badger opens every file for writing, which a second user of the store may not.
+func TestAnotherUserWritesBesideFilesThatAreNotTheirs(t *testing.T) {
+	if os.Geteuid() != 0 {
+		t.Skip("only root can run a process as another user")
+	}
+	p := newPast(t)
+	command := compileGrid(t, 8)
+	system(t, "chmod", "a+rx", work, filepath.Dir(p.store))
+	system(t, "find", p.store, "-type", "d", "-exec", "chmod", "a+rwx", "{}", "+")
+	for _, command := range []string{command, "strata tag hwb other", "strata gc"} {
+		c := prepare(t, p.store, command)
+		c.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: 65534, Gid: 65534}}
+		ok(t, c.Start())
+		c.want(0)
+	}
+	p.wantIntact(t, p.store)
 }

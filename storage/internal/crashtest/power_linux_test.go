@@ -108,7 +108,7 @@ func TestPowerCuts(t *testing.T) {
 
 // The test of the test: a cut loses a printed hash if the sync of a table, or of a log, is left out.
 func TestPowerCutsShowAMissingSync(t *testing.T) {
-	s := &scenario{command: compileGrid(t, 12)}
+	s := &scenario{command: compileGrid(t, 10)} // whose log is copied to the store; Badger itself syncs most of a large one
 	for _, omitted := range [][2]string{{"ext4", "sync.sst"}, {"btrfs", "sync.vlog"}} {
 		t.Run(fmt.Sprint(omitted), func(t *testing.T) {
 			past{}.cutDuring(t, omitted[0], s, func(string) bool { return false }, "STRATA_OMIT="+omitted[1])[0].boot(t, func(t *testing.T, store string) {

@@ -138,7 +138,7 @@ func TestNothingWaitsForAQuery(t *testing.T) {
 	ok(t, models.Process.Kill())
 	_ = models.Wait()
 	run(t, store, "strata gc")
-	if logs, _ := filepath.Glob(filepath.Join(store, "db1", "*.vlog")); len(logs) > 0 {
+	if logs, _ := filepath.Glob(filepath.Join(store, "db*", "*.vlog")); len(logs) > 0 {
 		t.Errorf("after the query, gc has left %v", logs)
 	}
 }
