@@ -59,11 +59,9 @@ func (v inventory) freeFolder() int {
 func (db *DB) declare(next inventory) error {
 	next.Serial++
 	content, path := next.sealed(), db.snapshot(next.Serial, declaredExt)
-	if bytes.Equal(content, db.declared) && !isMissing(path) {
+	if had, _ := os.ReadFile(path); bytes.Equal(content, had) && bytes.Equal(content, db.declared) { // and so it is synced
 		return nil
-	}
-	db.declared = nil
-	if err := retire(db.dir, path); err != nil {
+	} else if err := retire(db.dir, path); err != nil {
 		return err
 	} else if err := disk.Create(path, content); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package kv
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -172,8 +173,10 @@ func (db *DB) examineAll(entering error) (findings, error) {
 	found, err := db.examine()
 	if entering != nil {
 		found.damage, found.paths = slices.Insert(found.damage, 0, entering), append(found.paths, filepath.Join(db.dir, inventoryFile))
-	} else if _, path, err := db.readCopy(db.Serial); err != nil && db.Serial > 0 {
+	} else if copied, path, err := db.readCopy(db.Serial); err != nil && db.Serial > 0 {
 		found.note(path, fault.Damaged("the inventory's copy cannot be read: %w", err))
+	} else if db.Serial > 0 && !bytes.Equal(copied.sealed(), db.sealed()) {
+		found.note(path, fault.Damaged("%s is no copy of the inventory", path))
 	}
 	if slices.ContainsFunc(db.Tables, func(t table) bool { return isMissing(db.path(t.ID, tableExt)) }) {
 		// Whatever has taken its place needs the other files too, which a later collection would delete.
