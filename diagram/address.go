@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
+	"slices"
 
 	"github.com/zeebo/blake3"
 )
@@ -32,7 +33,7 @@ func ParseAddress(text string) (Address, error) {
 
 // A Hash identifies a diagram: BLAKE3 over its frame and its root's address. Reduced OBDDs on one
 // order, and compressed and trimmed SDDs on one vtree, have equal hashes exactly when they are the
-// same function.
+// same function, and have the same [Frame.Digest].
 type Hash [32]byte
 
 // String returns the hash in hex.
@@ -79,7 +80,11 @@ func (f Frame) Hash(root Address) Hash {
 			message = appendList(message, p.Whole)
 		}
 	}
-	return blake3.Sum256(message)
+	hash := blake3.Sum256(message)
+	if f.Digest != nil {
+		return blake3.Sum256(slices.Concat([]byte("strata model"), hash[:], f.Digest[:]))
+	}
+	return hash
 }
 
 func appendList[T ~int32](message []byte, words []T) []byte {

@@ -1,6 +1,7 @@
 package diagram
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"math"
@@ -16,7 +17,7 @@ func appendText(data []byte, text string) []byte {
 	return append(appendNumber(data, len(text)), text...)
 }
 
-func appendNumbers[T ~int32](data []byte, numbers []T) []byte {
+func appendNumbers[T ~int32 | ~int](data []byte, numbers []T) []byte {
 	data = appendNumber(data, len(numbers))
 	for _, n := range numbers {
 		data = appendNumber(data, int(n))
@@ -44,6 +45,12 @@ func (f *fields) number() int {
 	return int(n)
 }
 
+// tagged reads the next number if it is the tag, and reports whether it was.
+func (f *fields) tagged(tag int) (found bool) {
+	f.data, found = bytes.CutPrefix(f.data, appendNumber(nil, tag))
+	return found
+}
+
 // count reads the length of a list, each of whose items takes a byte or more.
 func (f *fields) count() int {
 	n := f.number()
@@ -60,7 +67,7 @@ func (f *fields) bytes() (text []byte) {
 	return text
 }
 
-func readNumbers[T ~int32](f *fields) []T {
+func readNumbers[T ~int32 | ~int](f *fields) []T {
 	numbers := make([]T, f.count())
 	for i := range numbers {
 		numbers[i] = T(f.number())

@@ -20,27 +20,44 @@ func (v *Vocabulary) Literal(text string) (Lit, error) {
 	case !ok || len(literals) != 1:
 		return v.Named(strings.TrimSpace(text))
 	}
-	return literals[0], nil
+	return v.single(literals[0], nil)
 }
 
 // Literals reads a list like "1,-4", "1 -4 0" or "Engine,-Sun roof", in time that is linear in its
 // length. Commas, semicolons and tabs separate the items, and so do blanks that are no part of a name. An item may be
 // in quotes, as in CSV. A name that holds a separator needs none: the longest name wins.
-func (v *Vocabulary) Literals(list string) ([]Lit, error) { return v.appendList(nil, list, v.Warn) }
+func (v *Vocabulary) Literals(list string) ([]Lit, error) {
+	literals, err := v.appendList(nil, list, v.Warn)
+	for _, l := range literals {
+		if _, err := v.single(l, nil); err != nil {
+			return nil, err
+		}
+	}
+	return literals, err
+}
 
-// VariableList is Literals for a list of variables, which has no minus. The result is never nil.
+// VariableList is Literals for a list of variables, which has no minus. A whole variable of a network stands for
+// all its indicators. The result is never nil.
 func (v *Vocabulary) VariableList(list string) ([]int, error) {
-	literals, err := v.Literals(list)
+	literals, err := v.appendList(nil, list, v.Warn)
 	if outside, ok := errors.AsType[rangeError](err); ok {
 		outside.noun = "variable"
 		return nil, outside
 	}
-	variables := make([]int, len(literals))
-	for i, l := range literals {
-		if variables[i] = int(l); l < 0 {
+	variables, seen := make([]int, 0, len(literals)), map[*whole]bool{}
+	for _, l := range literals {
+		switch w := v.wholeOf(l); {
+		case w != nil && l < 0:
+			return nil, fmt.Errorf("the list takes variables, and %s has a minus", excerpt(w.name))
+		case l < 0:
 			return nil, fmt.Errorf("the list takes variables, and %s is a negative literal", v.Spell(l))
+		case w == nil:
+			variables = append(variables, int(l))
+		case !seen[w]:
+			variables, seen[w] = append(variables, w.indicators()...), true
 		}
 	}
+	v.warnOfNumberedWholes(list)
 	return variables, err
 }
 

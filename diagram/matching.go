@@ -24,7 +24,9 @@ func Match(first *Vocabulary, others ...*Vocabulary) (*Matching, error) {
 	m := &Matching{Names: map[int]string{}, Aliases: map[int][]string{}}
 	known := map[string]int{} // -1 for a name that several variables have
 	for i, words := range append([]*Vocabulary{first}, others...) {
-		if !words.HasNames() && words.variables > 0 {
+		if words.Doubt != nil {
+			return nil, words.Doubt
+		} else if !words.HasNames() && words.variables > 0 {
 			return nil, fmt.Errorf("the variables of %s have no names to match", words.subject())
 		}
 		numbers, before := make([]int32, words.variables+1), m.Variables

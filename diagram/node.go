@@ -77,4 +77,6 @@ type Frame struct {
 	Order Order
 	// Projection is nil if the diagram ranges over all its variables.
 	Projection *Projection
+	// Digest is the [Legend.Digest] of the model's names and numbers, or nil if those are not hashed.
+	Digest *Hash `msgpack:",omitempty"`
 }

@@ -24,14 +24,19 @@ type Vocabulary struct {
 	Subject string
 	// Warn, if set, is told of text that could have meant another literal.
 	Warn func(message string)
+	// Doubt, if set, says that the diagram stands for several models whose names differ. No variable then has a
+	// first name, and a name is read only if it means the same variable in all that have it.
+	Doubt error
 
 	variables, helpers int
 	names              map[int]string
 	aliases            map[int][]string
+	states             []int
 
 	once      sync.Once
-	numbers   map[string]int32 // 0 for a name that several variables have
+	numbers   map[string]int32 // 0 for a name that several variables have; wholes[i] is variables+1+i
 	compounds []string         // the names that hold a separator, sorted
+	wholes    []whole
 }
 
 // NewVocabulary returns the vocabulary of so many variables, helpers included. The names and the
@@ -40,6 +45,7 @@ func NewVocabulary(variables int, names map[int]string, legend *Legend) *Vocabul
 	v := &Vocabulary{variables: variables, names: names}
 	if legend != nil {
 		v.variables, v.helpers, v.aliases = variables-legend.Helpers, legend.Helpers, legend.Aliases
+		v.states = legend.States
 	}
 	return v
 }
@@ -67,7 +73,7 @@ func (v *Vocabulary) Names(variable int) []string {
 func (v *Vocabulary) index() {
 	v.once.Do(func() {
 		v.numbers = make(map[string]int32, len(v.names))
-		escaped := map[string]int32{}
+		secondary := map[string]int32{} // which give way to the names themselves
 		add := func(to map[string]int32, name string, variable int) {
 			if other, taken := to[name]; taken && int(other) != variable {
 				variable = 0
@@ -78,12 +84,18 @@ func (v *Vocabulary) index() {
 			for _, name := range v.Names(variable) {
 				add(v.numbers, name, variable)
 				if shown := Printable(name); shown != name {
-					add(escaped, shown, variable)
+					add(secondary, shown, variable)
 				}
 			}
 		}
-		maps.DeleteFunc(escaped, func(name string, _ int32) bool { _, taken := v.numbers[name]; return taken })
-		maps.Copy(v.numbers, escaped)
+		v.wholes = v.findWholes()
+		for i, w := range v.wholes {
+			for _, name := range w.spellings() {
+				add(secondary, name, v.variables+1+i)
+			}
+		}
+		maps.DeleteFunc(secondary, func(name string, _ int32) bool { _, taken := v.numbers[name]; return taken })
+		maps.Copy(v.numbers, secondary)
 		for name := range v.numbers {
 			if strings.ContainsAny(name, separators) {
 				v.compounds = append(v.compounds, name)
@@ -120,7 +132,7 @@ func (v *Vocabulary) Named(name string) (Lit, error) {
 	if l == 0 && err == nil {
 		err = fmt.Errorf("no variable is named %s%s", excerpt(name), v.suggest(name))
 	}
-	return l, err
+	return v.single(l, err)
 }
 
 // named is Named that returns 0 for an unknown name.
@@ -135,7 +147,9 @@ func (v *Vocabulary) named(text string, warn func(string)) (Lit, error) {
 	case !found:
 		plain, found, text = -negated, foundBare, bare
 	}
-	if found && plain == 0 {
+	if found && plain == 0 && v.Doubt != nil {
+		return 0, fmt.Errorf("%s means different variables: %w", excerpt(text), v.Doubt)
+	} else if found && plain == 0 {
 		return 0, fmt.Errorf("several variables are named %s; give the number", excerpt(text))
 	}
 	return Lit(plain), nil

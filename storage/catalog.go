@@ -67,15 +67,15 @@ func (s *Store) Node(ctx context.Context, address diagram.Address) (node diagram
 	return node, err
 }
 
-// VariableNames returns the names that the variables had in the file that a diagram came from: for
-// a name, those stored under it, and for a hash, the latest. It may be empty.
+// VariableNames returns the names that the variables had in the file that a diagram came from. It may be empty.
+// It refuses a hash that stands for several models whose names differ.
 func (s *Store) VariableNames(ctx context.Context, ref string) (names map[int]string, err error) {
-	err = s.View(ctx, func(v *View) { names = v.VariableNames(ref) })
+	err = s.View(ctx, func(v *View) { names = v.ClearNames(ref) })
 	return names, err
 }
 
-// Legend returns what else the model that a diagram came from says of its variables, or nil. It is
-// kept as [Store.VariableNames] are.
+// Legend returns what else the model that a diagram came from says of its variables, or nil. It refuses a hash
+// that stands for several models whose weights differ.
 func (s *Store) Legend(ctx context.Context, ref string) (legend *diagram.Legend, err error) {
 	err = s.View(ctx, func(v *View) { legend = v.Legend(ref) })
 	return legend, err

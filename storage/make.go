@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -63,6 +64,7 @@ func (s *Store) Make(ctx context.Context, recipe Recipe, build func(*Work) *grap
 			return Result{}, err
 		}
 	}
+	recipe.coverLegend()
 	if s.rehearsal != nil {
 		return Result{}, s.rehearsal(ctx, recipe, build)
 	}
@@ -104,6 +106,14 @@ func (s *Store) Make(ctx context.Context, recipe Recipe, build func(*Work) *grap
 	return result, err
 }
 
+// coverLegend makes a hashed legend part of the job's identity, as it is of the result's. A recipe that is
+// resumed has been through this already.
+func (r *Recipe) coverLegend() {
+	if digest := r.Legend.Digest(r.VariableNames); digest != nil && !bytes.HasSuffix(r.Key, digest[:]) {
+		r.Key = append([]byte(r.outcomeKey()), digest[:]...)
+	}
+}
+
 // recall answers for a job that has finished before, and gives its diagram the recipe's names.
 func (s *Store) recall(ctx context.Context, recipe Recipe) (result Result, err error) {
 	key := recipe.outcomeKey()
@@ -120,13 +130,7 @@ func (s *Store) recall(ctx context.Context, recipe Recipe) (result Result, err e
 			labelled = true
 			return err
 		}
-		stored, err := r.LabelOf(result.Hash, "")
-		if label.Variables == nil && label.Legend == nil && recipe.Key != nil { // they are in the input, which is not read again
-			label.Variables, label.Legend = stored.Variables, stored.Legend
-		}
-		if labelled = label.Silent() || label.Agrees(stored); labelled && label.Name != "" && err == nil {
-			labelled, err = r.HasLabel(result.Hash, label)
-		}
+		labelled, err = r.HasLabel(result.Hash, label)
 		return err
 	})
 	if result.Cached { // whoever committed it may not have got to the sync
@@ -199,11 +203,12 @@ func (w *Work) remember(job string, recipe Recipe) {
 	})
 }
 
-// finish gives a result the projection of the diagrams that it was made from, and checks what is
-// stored beside its nodes.
+// finish gives a result the projection of the diagrams that it was made from and the digest of its own legend,
+// and checks what is stored beside its nodes.
 func (w *Work) finish(g *graph.Graph) *graph.Graph {
+	g = g.With(g.Nodes)
+	g.Digest = w.Legend.Digest(w.VariableNames)
 	if len(w.loaded) > 0 && g.Projection == nil {
-		g = g.With(g.Nodes)
 		g.Projection = w.loaded[0].Projection
 	}
 	w.Fail(g.Projection.Validate(g.Variables))

@@ -79,10 +79,13 @@ func TestLegendsStayWithNames(t *testing.T) {
 		}
 		return fmt.Sprint(l.Aliases, l.Helpers, *l.Weights)
 	}
-	for ref, want := range map[string]*diagram.Legend{"first": first, "copy": first, "bare": nil, "second": second, hash.String(): second} {
+	for ref, want := range map[string]*diagram.Legend{"first": first, "copy": first, "bare": nil, "second": second} {
 		if got := must(s.Legend(ctx, ref)); show(got) != show(want) {
 			t.Errorf("%s has the legend %s", ref, show(got))
 		}
+	}
+	if _, err := s.Legend(ctx, hash.String()); err == nil || !strings.Contains(err.Error(), "(bare, copy, first, second)") {
+		t.Errorf("a hash with two legends gives the error %v", err)
 	}
 	wantSound(t, s)
 }

@@ -70,12 +70,18 @@ func checkName(name string) error {
 }
 
 // Tag gives a diagram a name, which it takes from any diagram that had it. The names of the
-// variables and the legend come along.
+// variables and the legend come along, so it refuses a hash that stands for several models.
 func (s *Store) Tag(ctx context.Context, ref, name string) error {
 	if err := checkName(name); err != nil {
 		return err
 	}
-	if _, err := s.Resolve(ctx, ref); err != nil { // before anything is written
+	err := s.View(ctx, func(v *View) { // before anything is written
+		_, _, err := s.resolve(v.nodes, ref)
+		v.Fail(err)
+		v.ClearNames(ref)
+		v.Legend(ref)
+	})
+	if err != nil {
 		return err
 	}
 	return s.write(ctx, "naming a diagram", func(r nodestore.Store) error {

@@ -11,8 +11,6 @@ func (r Result) Ref() string { return r.Hash.String() }
 
 // Vocabulary returns what turns the names of a diagram's variables into literals, and back.
 func (s *Store) Vocabulary(ctx context.Context, ref string) (words *diagram.Vocabulary, err error) {
-	err = s.View(ctx, func(v *View) {
-		words = diagram.NewVocabulary(v.Variables(ref), v.VariableNames(ref), v.Legend(ref))
-	})
+	err = s.View(ctx, func(v *View) { words = v.Vocabulary(ref) })
 	return words, err
 }

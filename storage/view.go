@@ -93,26 +93,6 @@ func frameBytes(f diagram.Frame) int64 {
 	return 4 * int64(words)
 }
 
-// VariableNames is [Store.VariableNames].
-func (v *View) VariableNames(ref string) map[int]string {
-	return labelPart(v, ref, v.nodes.VariableNames)
-}
-
-// Legend is [Store.Legend].
-func (v *View) Legend(ref string) *diagram.Legend { return labelPart(v, ref, v.nodes.Legend) }
-
-// labelPart reads something that is kept with a name. A node's address has none.
-func labelPart[T any](v *View, ref string, read func(diagram.Hash, string) (T, error)) (part T) {
-	hash, name, err := v.store.resolve(v.nodes, ref)
-	if _, notAddress := diagram.ParseAddress(ref); notAddress == nil && errors.Is(err, ErrNotFound) {
-		return part
-	}
-	v.Fail(err)
-	part, err = read(hash, name)
-	v.Fail(err)
-	return part
-}
-
 // Addresses returns a column with a row for each node of a graph, whose first two words are the
 // node's address, as big-endian numbers.
 func (v *View) Addresses(g *graph.Graph) *column.Column { return nodestore.Address(v.Job, g).Digests() }

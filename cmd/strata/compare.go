@@ -19,8 +19,11 @@ func init() {
 			Use:   "equiv REF REF",
 			Short: "Tell whether two diagrams are the same function",
 			Long: `Tell whether two diagrams, of any kinds, vtrees and orders, are the same function. The exit code is 1 if not.
-A false is certain. Where a true rests on random fingerprints, its error bound goes to standard error.`,
-			Example: "  strata equiv model model-obdd",
+A false is certain. Where a true rests on random fingerprints, its error bound goes to standard error.
+
+The files of two circuits are compared output by output, and one that differs is named.
+Two networks are the same if they have the same states, and give each joint state the same weight.`,
+			Example: "  strata equiv model model-obdd\n  strata equiv adder.blif adder.aig",
 		})
 	})
 	register(groupAsk, func(a *app) *cobra.Command {
@@ -28,28 +31,43 @@ A false is certain. Where a true rests on random fingerprints, its error bound g
 			Use:   "implies REF REF",
 			Short: "Tell whether every model of the first diagram is one of the second",
 			Long: `Tell whether every model of the first diagram is one of the second. The exit code is 1 if not.
-Diagrams on different vtrees or orders are first brought to one, which can take long.`,
+Diagrams on different vtrees or orders are first brought to one, which can take long.
+The files of two circuits are compared output by output.`,
 			Example: "  strata implies model rule.cnf",
 		})
 	})
 }
 
+// A comparer answers for two stored diagrams.
+type comparer func(context.Context, *storage.Store, string, string) (verify.Answer, error)
+
 // comparison completes a command that compares two diagrams. The key is that of its answer in JSON.
-func comparison(a *app, key string, compare func(context.Context, *storage.Store, string, string) (verify.Answer, error), cmd *cobra.Command) *cobra.Command {
+func comparison(a *app, key string, compare comparer, cmd *cobra.Command) *cobra.Command {
 	cmd.Args, cmd.ValidArgsFunction = cobra.ExactArgs(2), a.completeRefs(2)
 	var naming byNameFlag
 	naming.addByName(cmd)
 	addSelectionFlags(cmd)
 	cmd.RunE = a.run(func(s *storage.Store, args []string) error {
-		refs, err := alignedRefs(a, s, args, naming)
+		sides, err := readSides(a, s, args, naming)
 		if err != nil {
 			return err
 		}
-		answer, err := compare(a.ctx, s, refs[0], refs[1])
+		var (
+			answer verify.Answer
+			output string
+		)
+		if sides.haveOutputs() {
+			answer, output, err = sides.compareOutputs(compare)
+		} else {
+			answer, err = sides.compareWhole(compare)
+		}
 		if err != nil {
 			return err
 		}
 		fields := object{key: answer.True, "exact": answer.ErrorExponent == 0}
+		if output != "" {
+			fields["output"] = output
+		}
 		if answer.ErrorExponent > 0 {
 			fields["error_exponent"] = answer.ErrorExponent
 			a.note(fmt.Sprintf("compared by fingerprints: the probability of error is below 2^-%d", answer.ErrorExponent))
@@ -62,32 +80,60 @@ func comparison(a *app, key string, compare func(context.Context, *storage.Store
 	return cmd
 }
 
-// alignedRefs returns the references of two arguments, with the variables of the second numbered as asked.
-func alignedRefs(a *app, s *storage.Store, args []string, naming byNameFlag) (refs [2]string, err error) {
+// sides are the two arguments of a comparison.
+type sides struct {
+	*app
+	s           *storage.Store
+	left, right *operand
+	matching    *diagram.Matching // nil if the variables of the right keep their numbers
+}
+
+func readSides(a *app, s *storage.Store, args []string, naming byNameFlag) (_ *sides, err error) {
 	var (
 		operands [2]*operand
 		words    [2]*diagram.Vocabulary
 	)
 	for i, arg := range args {
 		if operands[i], err = a.operand(s, arg); err != nil {
-			return refs, err
+			return nil, err
 		}
 		if words[i], _, err = operands[i].vocabulary(a, s); err != nil {
-			return refs, err
+			return nil, err
 		}
 		a.noteUnused(operands[i].file, 0)
 	}
 	if err := checkSelection(args[0]); err != nil {
-		return refs, err
+		return nil, err
+	}
+	both := &sides{app: a, s: s, left: operands[0], right: operands[1]}
+	if words[0].IsNetwork() && words[1].IsNetwork() { // whose states always go by name
+		return both, nil
 	}
 	matching, err := naming.match(a, words[:]...)
-	for i := 0; err == nil && i < len(refs); i++ {
-		err = operands[i].compile(a, s, nil)
-		refs[i] = operands[i].ref
+	if matching != nil && !slices.Equal(matching.Numbers[1][1:], diagram.NaturalOrder(words[1].Variables())) {
+		both.matching = matching
 	}
-	if err != nil || matching == nil || slices.Equal(matching.Numbers[1][1:], diagram.NaturalOrder(words[1].Variables())) {
-		return refs, err
+	return both, err
+}
+
+// compareWhole compares sides that are one diagram each.
+func (c *sides) compareWhole(compare comparer) (verify.Answer, error) {
+	for _, side := range []*operand{c.left, c.right} {
+		if err := side.compile(c.app, c.s, nil); err != nil {
+			return verify.Answer{}, err
+		}
 	}
-	renumbered, err := apply.Renumber(a.ctx, s, refs[1], "", matching, apply.Options{})
-	return [2]string{refs[0], renumbered.Hash.String()}, err
+	return c.compareRefs(compare, c.left.ref, c.right.ref)
+}
+
+// compareRefs compares a diagram of the left with one of the right, numbered as asked.
+func (c *sides) compareRefs(compare comparer, left, right string) (verify.Answer, error) {
+	if c.matching != nil {
+		renumbered, err := apply.Renumber(c.ctx, c.s, right, "", c.matching, apply.Options{})
+		if err != nil {
+			return verify.Answer{}, err
+		}
+		right = renumbered.Ref()
+	}
+	return compare(c.ctx, c.s, left, right)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/strata-dd/strata/diagram/input"
 	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/transform/compile"
 )
 
@@ -23,11 +24,13 @@ type compileFlags struct {
 	structure structureFlags
 	options   compile.Options
 	part      partFlags
+	// featureModels has the paths of those among the files read.
+	featureModels map[string]bool
 }
 
 func compileCommand(a *app) *cobra.Command {
 	var (
-		f        compileFlags
+		f        = compileFlags{featureModels: map[string]bool{}}
 		name     string
 		cluster  clusterFlags
 		forecast bool
@@ -76,6 +79,11 @@ Several files give a hash a line, and are named after the files; --name N then n
 		if err != nil {
 			return err
 		}
+		for i, path := range paths {
+			if err := f.noteResult(a, s, path, names[i], results[i][0]); err != nil {
+				return err
+			}
+		}
 		return a.compiled(paths, names, results)
 	})
 	cmd.Flags().StringVar(&f.to, "to", "sdd", "sdd or obdd")
@@ -100,6 +108,7 @@ func (f *compileFlags) read(a *app, s *storage.Store, path string) (file *loaded
 	} else if err := checkSelection(path); err != nil {
 		return nil, o, err
 	}
+	f.featureModels[path] = file.isFeatureModel()
 	o, given := f.options, f.cmd.Flags().Changed
 	o.OBDD = f.to == "obdd"
 	if err = f.part.apply(a, file, given, &o); err == nil {
@@ -123,6 +132,30 @@ func (f *compileFlags) each(a *app, s *storage.Store, paths, names []string) ([]
 		}
 	}
 	return results, nil
+}
+
+// noteResult tells what the hash of a file's diagram does not.
+func (f *compileFlags) noteResult(a *app, s *storage.Store, path, name string, result storage.Result) error {
+	if name != "" && !f.featureModels[path] {
+		return nil
+	}
+	return s.View(a.ctx, func(v *storage.View) {
+		if f.featureModels[path] {
+			if g, _ := v.Graph(result.Ref()); g.Root == graph.False {
+				a.warnOfVoid(path)
+			}
+		}
+		if name == "" && v.Vocabulary(result.Ref()).Doubt != nil {
+			a.warn(fmt.Sprintf("the store has the function of %s under other variables' names too, so its hash does not tell which are meant; give --name, and ask by that", path))
+		}
+	})
+}
+
+// isFeatureModel reports whether a file has clauses, and is not DIMACS.
+func (f *loaded) isFeatureModel() bool { return f.showLines == "" && len(f.Formula.Literals) > 0 }
+
+func (a *app) warnOfVoid(path string) {
+	a.warn(fmt.Sprintf("the feature model %s has no configuration: its tree and its constraints contradict each other", path))
 }
 
 // compiled prints the diagrams of each file.

@@ -20,7 +20,10 @@ func conditionCommand(a *app) *cobra.Command {
 		Use:   "condition REF --given LITS",
 		Short: "Make literals true in a diagram",
 		Long: `Make literals true in a diagram of any kind, and print the result's hash. The result no longer
-depends on their variables, but they still count: each doubles its number of models.`,
+depends on their variables, but they still count: each doubles its number of models.
+
+A network takes the literals as evidence instead. The result is the network with that evidence, so
+that its queries answer as they would with --given.`,
 		Example:           `  strata condition model --given 1,-4 --name chosen`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completeRefs(1),

@@ -29,6 +29,9 @@ A formula file as REF is projected as its "c p show" lines say, and is counted w
 		if err != nil {
 			return err
 		}
+		if q.file != nil && q.file.isFeatureModel() && q.Given == nil && q.path == "" && counts[0].Sign() == 0 {
+			a.warnOfVoid(q.file.name)
+		}
 		if counts = q.scaleCounts(counts); competition.wanted {
 			return solution{problem: "mc", satisfiable: counts[0].Sign() > 0, log10: log10(counts[0]), value: "arb int " + counts[0].String()}.print(a, q)
 		}

@@ -109,6 +109,10 @@ func (r *caseReader) start(second string) error {
 		}
 		return nil
 	}
+	if states := newStateTable(r.words, first); states != nil {
+		r.parse = states.row
+		return nil
+	}
 	table := r.modelTable(first, second)
 	if table == nil {
 		return r.add(r.firstLine, first)

@@ -62,6 +62,7 @@ func (l listing[T]) print(a *app, table tableFlags, answers iter.Seq2[T, error])
 type modelFlags struct {
 	tableFlags
 	named   bool
+	states  bool
 	words   *diagram.Vocabulary
 	spelled map[diagram.Lit]string
 }
@@ -69,11 +70,17 @@ type modelFlags struct {
 func (f *modelFlags) add(cmd *cobra.Command) {
 	f.tableFlags.add(cmd)
 	cmd.Flags().BoolVar(&f.named, "names", false, "show variables by their names, in a list that --given takes")
+	addStatesFlag(cmd, &f.states)
 }
 
 // load takes the names from a question.
 func (f *modelFlags) load(q *question) error {
 	f.words, f.spelled = q.words, map[diagram.Lit]string{}
+	if f.states {
+		return q.checkStates()
+	} else if f.states = q.byStates && q.checkStates() == nil; f.named {
+		return q.words.Doubt
+	}
 	return nil
 }
 
@@ -89,6 +96,9 @@ func (f *modelFlags) spell(l diagram.Lit) string {
 }
 
 func (f *modelFlags) listing() listing[[]diagram.Lit] {
+	if f.states {
+		return stateListing(f.words)
+	}
 	each := func(cell func(diagram.Lit) string) func([]diagram.Lit) []string {
 		return func(model []diagram.Lit) []string {
 			cells := make([]string, len(model))

@@ -11,7 +11,6 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/strata-dd/strata/diagram/input"
 	"github.com/strata-dd/strata/storage"
 )
 
@@ -56,18 +55,13 @@ func report(w io.Writer, a *app, err error) int {
 	} else if errors.Is(err, errNo) {
 		return exitNo
 	}
-	fmt.Fprintln(w, "strata:", harmless(inFlags(err.Error())))
-	if stopped, ok := errors.AsType[*storage.StoppedError](err); ok {
-		fmt.Fprintf(w, "To go on, run the same command again, or: strata resume %s%s\n", stopped.Job[:12], a.storeFlag())
+	fmt.Fprintln(w, "strata:", harmless(reword(err.Error())))
+	for _, line := range a.advice(err) {
+		fmt.Fprintln(w, line)
 	}
 	switch {
-	case errors.Is(err, storage.ErrDamaged):
-		fmt.Fprintf(w, "To see which diagrams are affected: strata check%s\n", a.storeFlag())
-		return exitStore
 	case errors.Is(err, storage.ErrStore), errors.Is(err, syscall.ENOSPC):
 		return exitStore
-	case errors.Is(err, input.ErrMemory):
-		fmt.Fprintln(w, "If the file is sound, give more with --memory")
 	case errors.Is(err, errInterrupted), errors.Is(err, errTimeout):
 		return exitStopped
 	}

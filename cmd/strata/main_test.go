@@ -16,6 +16,7 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"strata": mai
 //
 //	exits CODE ARGS...   runs strata, and wants that exit code
 //	keep NAME            sets $NAME to the last standard output, trimmed
+//	released             copies testdata/released, which the releases wrote, to the working folder
 //
 // and the condition [shared], which holds if the reference material is in $SHARED.
 func TestScripts(t *testing.T) {
@@ -30,6 +31,9 @@ func TestScripts(t *testing.T) {
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"keep": func(ts *testscript.TestScript, _ bool, args []string) {
 				ts.Setenv(args[0], strings.TrimSpace(ts.ReadFile("stdout")))
+			},
+			"released": func(ts *testscript.TestScript, _ bool, _ []string) {
+				ts.Check(os.CopyFS(ts.MkAbs("."), os.DirFS("testdata/released")))
 			},
 			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
 				code := 0

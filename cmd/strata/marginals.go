@@ -19,8 +19,9 @@ const marginalDigits = 12
 
 func marginalsCommand(a *app) *cobra.Command {
 	var (
-		flags questionFlags
-		table tableFlags
+		flags  questionFlags
+		table  tableFlags
+		states bool
 	)
 	cmd := &cobra.Command{
 		Use:   "marginals REF",
@@ -29,16 +30,25 @@ func marginalsCommand(a *app) *cobra.Command {
 it is true, its status, and its name if it has one. The status is dead if it is true in no model,
 always if in every one, and else optional; it depends neither on weights nor on rounding.`,
 		Example: `  strata marginals model --given 1,-4
-  strata marginals model --weights weights.cnf --csv`,
+  strata marginals model --weights weights.cnf --csv
+  strata marginals lawn.bif --given grass=wet --project rain --states`,
 	}
 	cmd.RunE = flags.run(a, func(s *storage.Store, q *question) error {
-		return marginalListing(q.words, q.Exact).print(a, table, query.Marginals(a.ctx, s, q.ref, q.Options))
+		marginals, err := marginalListing(q.words, q.Exact), q.words.Doubt
+		if states {
+			marginals, err = posteriorListing(marginals, q.words), q.checkStates()
+		}
+		if err != nil {
+			return err
+		}
+		return marginals.print(a, table, query.Marginals(a.ctx, s, q.ref, q.Options))
 	})
 	flags.add(a, cmd, "consider only the models with")
 	flags.addProject()
 	flags.addWeights()
 	flags.addExact()
 	table.add(cmd)
+	addStatesFlag(cmd, &states)
 	return cmd
 }
 

@@ -34,6 +34,8 @@ type question struct {
 	factor *big.Rat // by which to multiply a count, or nil
 	used   parts    // of the file
 	lone   *dimacs.LoneWeightError
+	// byStates says that --project names whole variables of a network, so that the answer does too.
+	byStates bool
 }
 
 // add gives a command its REF and --given.
@@ -104,7 +106,7 @@ func (f *questionFlags) resolve(a *app, s *storage.Store, arg string) (q *questi
 		}
 		q.Given = append(q.Given, literals...)
 	}
-	if err := f.readWeights(a, q, legend); err != nil {
+	if err := f.readWeights(a, s, q, legend); err != nil {
 		return nil, err
 	}
 	if err := f.readProjection(a, q); err != nil {
@@ -125,6 +127,7 @@ func (f *questionFlags) readProjection(a *app, q *question) (err error) {
 	case !f.takes("project"):
 	case f.cmd.Flags().Changed("project"):
 		q.Project, err = a.readVariables("--project", f.project, q.words)
+		q.byStates = err == nil && namesWholeVariables(f.project, q.words)
 		if file != nil && slices.Equal(slices.Compact(slices.Sorted(slices.Values(q.Project))), file.show) {
 			q.used |= theProjection
 		}

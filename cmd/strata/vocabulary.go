@@ -11,13 +11,14 @@ import (
 	"github.com/strata-dd/strata/storage"
 )
 
-// vocabulary returns the names of a stored diagram's variables, and its legend, which is never nil.
+// vocabulary returns the names of a stored diagram's variables, and its legend, which is never nil. Weights
+// that are in doubt are left out: the query that needs them refuses.
 func (a *app) vocabulary(s *storage.Store, ref string) (words *diagram.Vocabulary, legend *diagram.Legend, err error) {
 	err = s.View(a.ctx, func(v *storage.View) {
-		if legend = v.Legend(ref); legend == nil {
+		if legend, _ = v.AgreedLegend(ref); legend == nil {
 			legend = &diagram.Legend{}
 		}
-		words = diagram.NewVocabulary(v.Variables(ref), v.VariableNames(ref), legend)
+		words = v.Vocabulary(ref)
 		words.Subject, words.Warn = ref, a.warnOnce
 	})
 	return words, legend, err
@@ -25,7 +26,11 @@ func (a *app) vocabulary(s *storage.Store, ref string) (words *diagram.Vocabular
 
 // vocabulary returns the names of the file's variables.
 func (f *loaded) vocabulary(a *app) *diagram.Vocabulary {
-	words := diagram.NewVocabulary(f.Formula.Variables, f.Formula.Names, &f.Legend)
+	legend := &f.Legend
+	if f.model != nil && len(f.model.States) > 0 {
+		legend = legend.ForNetwork(f.model.States)
+	}
+	words := diagram.NewVocabulary(f.Formula.Variables, f.Formula.Names, legend)
 	words.Subject, words.Warn = f.name, a.warnOnce
 	return words
 }

@@ -17,7 +17,7 @@ import (
 )
 
 // readWeights gives a question the weights of --weights, or else those of its subject.
-func (f *questionFlags) readWeights(a *app, q *question, legend *diagram.Legend) error {
+func (f *questionFlags) readWeights(a *app, s *storage.Store, q *question, legend *diagram.Legend) error {
 	given := f.cmd.Flags().Changed("weights")
 	switch {
 	case !f.takes("weights") || f.onlyGivenWeights && !given:
@@ -39,6 +39,11 @@ func (f *questionFlags) readWeights(a *app, q *question, legend *diagram.Legend)
 		q.used |= theWeights
 		return q.takeWeights(nil, q.file.weightsErr)
 	case legend.Weights == nil && (f.needWeights || given):
+		if q.file == nil {
+			if _, doubt := s.Legend(a.ctx, q.ref); doubt != nil {
+				return doubt
+			}
+		}
 		return usageError(f.cmd, fmt.Errorf("%s has no weights of its own; give them with --weights FILE", q.arg))
 	}
 	q.Weights, q.used = legend.Weights, q.used|theWeights

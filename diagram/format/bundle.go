@@ -20,8 +20,13 @@ const (
 	maxBundleName = 1 << 15
 	// Decoded, a word of a vtree, and a byte of a projection and of a legend, take about so many bytes.
 	wordBytes, projectionBytes, legendBytes = 20, 12, 60
-	// A bundle has the second version only if it has a projection or a legend.
-	plainBundle, annotatedBundle = 1, 2
+)
+
+// A bundle has the lowest version that can hold it, so that older releases read what they can.
+const (
+	plainBundle     = 1
+	annotatedBundle = 2 // with a projection or a legend
+	modelBundle     = 3 // with a legend that is hashed, or has states
 )
 
 // The shapes of a frame.
@@ -47,8 +52,10 @@ type bundleReader struct {
 	used     int // of the window
 	checksum *blake3.Hasher
 	declared uint64
-	hidden   []bool    // see hiddenIn
-	previous [2]uint64 // the last children, at even and at odd places, that were no constants
+	// exactNames keeps bytes that are no UTF-8, since a hash may cover them.
+	exactNames bool
+	hidden     []bool    // see hiddenIn
+	previous   [2]uint64 // the last children, at even and at odd places, that were no constants
 }
 
 func (r *Reader) openBundle(options Options) {
@@ -56,9 +63,10 @@ func (r *Reader) openBundle(options Options) {
 	r.Format, r.parse = Bundle, b.next
 	b.bytes(len(bundleMagic))
 	version := b.number(math.MaxUint64)
-	if version != plainBundle && version != annotatedBundle {
-		r.s.Fail("the bundle has version %d, and this Strata knows only %d and %d; use a newer release", version, plainBundle, annotatedBundle)
+	if version < plainBundle || version > modelBundle {
+		r.s.Fail("the bundle has version %d, and this Strata knows only %d to %d; use a newer release", version, plainBundle, modelBundle)
 	}
+	b.exactNames = version == modelBundle
 	copy(r.Manifest.Hash[:], b.bytes(len(r.Manifest.Hash)))
 	b.frame()
 	r.Manifest.Deterministic = b.number(1) == 1
@@ -73,7 +81,7 @@ func (r *Reader) openBundle(options Options) {
 			r.Names[v] = b.name()
 		}
 	}
-	if version == annotatedBundle {
+	if version >= annotatedBundle {
 		b.annotations()
 	}
 	b.declared = b.number(maxID)
@@ -117,7 +125,7 @@ func (b *bundleReader) annotations() {
 	if err := cmp.Or(b.Frame.Projection.Validate(b.Frame.Variables), b.Manifest.Legend.Validate(b.Frame.Variables)); err != nil {
 		b.damaged(err.Error())
 	} else {
-		b.hidden = hiddenIn(b.Frame)
+		b.hidden, b.Frame.Digest = hiddenIn(b.Frame), b.Manifest.Legend.Digest(b.Names)
 	}
 }
 
@@ -256,7 +264,10 @@ func (b *bundleReader) number(most uint64) uint64 {
 }
 
 func (b *bundleReader) name() string {
-	name := strings.ToValidUTF8(string(b.bytes(int(b.number(maxBundleName)))), "\ufffd")
+	name := string(b.bytes(int(b.number(maxBundleName))))
+	if !b.exactNames {
+		name = strings.ToValidUTF8(name, "\ufffd")
+	}
 	b.s.Hold(nameBytes + int64(len(name)))
 	return name
 }

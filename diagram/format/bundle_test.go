@@ -84,8 +84,8 @@ func TestDamagedBundlesAreRefusedOrRight(t *testing.T) {
 }
 
 func TestNewerBundlesAreRefused(t *testing.T) {
-	_, err := load("strata bundle\n\x03", format.Options{})
-	fixture.Refused(t, err, "version 3")
+	_, err := load("strata bundle\n\x04", format.Options{})
+	fixture.Refused(t, err, "version 4")
 }
 
 // Whatever the decoder lets through before the checksum, the encoder takes: so it is well formed.

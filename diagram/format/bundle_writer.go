@@ -43,9 +43,9 @@ func (w *Writer) startBundle(out io.Writer) error {
 		shape, words = ordered, h.Frame.Order
 	}
 	w.words(bundleMagic)
-	version := uint64(plainBundle)
-	if h.Frame.Projection != nil || h.Manifest.Legend != nil {
-		version = annotatedBundle
+	version, err := bundleVersion(h)
+	if err != nil {
+		return err
 	}
 	b.numbers(version)
 	w.words(string(h.Manifest.Hash[:]))
@@ -67,12 +67,27 @@ func (w *Writer) startBundle(out io.Writer) error {
 		b.name(h.Names[v])
 		last = v
 	}
-	if version == annotatedBundle {
+	if version >= annotatedBundle {
 		b.part(h.Frame.Projection != nil, h.Frame.Projection)
 		b.part(h.Manifest.Legend != nil, h.Manifest.Legend)
 	}
 	b.numbers(h.Nodes)
 	return cmp.Or(h.Frame.Projection.Validate(h.Frame.Variables), h.Manifest.Legend.Validate(h.Frame.Variables))
+}
+
+func bundleVersion(h Header) (uint64, error) {
+	legend := h.Manifest.Legend
+	if legend == nil && h.Frame.Projection == nil {
+		return plainBundle, nil
+	} else if legend == nil || !legend.Hashed && !legend.IsNetwork() {
+		return annotatedBundle, nil
+	}
+	for v, name := range h.Names {
+		if v < 1 || v > h.Frame.Variables || len(name) > maxBundleName {
+			return 0, fmt.Errorf("a bundle holds names of up to %d bytes for the diagram's variables, and the hash covers another, for variable %d", maxBundleName, v)
+		}
+	}
+	return modelBundle, nil
 }
 
 func (b *bundleWriter) part(present bool, part encoding.BinaryMarshaler) {

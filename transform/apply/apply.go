@@ -63,6 +63,8 @@ var applyOp = resumable.Define("apply", func(w *storage.Work, p *applyParams) *g
 // Diagrams applies an operator to two or more SDDs on one vtree, or OBDDs on one order. More than two
 // are taken from the left, as in (f op g) op h. OBDDs also go with the SDDs on their order's right-linear
 // vtree, and the result is then of the first operand's kind.
+//
+// A network takes And, and Diff if it comes first. The result is that network, kept to some of its joint states.
 func Diagrams(ctx context.Context, s *storage.Store, op Op, refs []string, o Options) (storage.Result, error) {
 	table, known := tables[op]
 	if !known {
@@ -71,9 +73,10 @@ func Diagrams(ctx context.Context, s *storage.Store, op Op, refs []string, o Opt
 		return storage.Result{}, fmt.Errorf("%s takes two diagrams or more, not %d", op, len(refs))
 	}
 	infos, recipe, err := resumable.Operands(ctx, s, refs...)
-	if err == nil {
-		err = checkHelpers(ctx, s, op, refs)
+	if err != nil {
+		return storage.Result{}, err
 	}
+	owner, err := findOwner(ctx, s, op, refs)
 	if err != nil {
 		return storage.Result{}, err
 	} else if i := slices.IndexFunc(infos, func(info diagram.Info) bool { return info.Projection.Eliminated() }); i >= 0 {
@@ -83,6 +86,7 @@ func Diagrams(ctx context.Context, s *storage.Store, op Op, refs []string, o Opt
 	} else if err := checkOperands(refs, infos); err != nil {
 		return storage.Result{}, err
 	}
+	owner.label(&recipe)
 	p := &applyParams{Table: table}
 	for _, info := range infos {
 		p.Inputs = append(p.Inputs, info.Hash)

@@ -62,7 +62,7 @@ func Matched(ctx context.Context, s *storage.Store, op Op, refs []string, m *dia
 	if !known || len(refs) < 2 {
 		return Diagrams(ctx, s, op, refs, o) // which says what is wrong
 	}
-	return runMatched(ctx, s, &matchedParams{Table: table}, refs, m, m.Numbers, "apply "+string(op), o)
+	return runMatched(ctx, s, &matchedParams{Table: table}, refs, m, m.Numbers, op, o)
 }
 
 // Renumber stores a diagram, the last of a matching, over the matching's variables. If like is set, that is
@@ -73,10 +73,11 @@ func Renumber(ctx context.Context, s *storage.Store, ref, like string, m *diagra
 	if like != "" {
 		refs, numbers = []string{like, ref}, m.Numbers
 	}
-	return runMatched(ctx, s, &matchedParams{Like: like != ""}, refs, m, numbers, "renumber", o)
+	return runMatched(ctx, s, &matchedParams{Like: like != ""}, refs, m, numbers, "", o)
 }
 
-func runMatched(ctx context.Context, s *storage.Store, p *matchedParams, refs []string, m *diagram.Matching, numbers [][]int32, verb string, o Options) (storage.Result, error) {
+// runMatched applies an operator, or only renumbers if that is empty.
+func runMatched(ctx context.Context, s *storage.Store, p *matchedParams, refs []string, m *diagram.Matching, numbers [][]int32, op Op, o Options) (storage.Result, error) {
 	infos, recipe, err := resumable.Operands(ctx, s, refs...)
 	for i, info := range infos {
 		if best := infos[p.Pattern]; !p.Like && hasCanonicalForm(info.Kind()) && (info.Variables > best.Variables || !hasCanonicalForm(best.Kind())) {
@@ -100,8 +101,20 @@ func runMatched(ctx context.Context, s *storage.Store, p *matchedParams, refs []
 		p.Inputs, p.Numbers = append(p.Inputs, info.Hash), append(p.Numbers, numbers[i])
 	}
 	p.Variables = m.Variables
+	verb, operands := "apply "+string(op), refs
+	if op == "" {
+		verb, op, operands = "renumber", And, refs[len(refs)-1:]
+	}
 	recipe.Summary, recipe.Name = verb+" "+strings.Join(refs, " "), o.Name
-	if m.Names != nil {
+	owner, err := findOwner(ctx, s, op, operands)
+	if err != nil {
+		return storage.Result{}, err
+	} else if owner != nil {
+		if i := slices.Index(refs, owner.ref); !slices.Equal(numbers[i][1:], diagram.NaturalOrder(m.Variables)) {
+			return storage.Result{}, fmt.Errorf("%s has states, weights or hidden variables of its own, so its variables can be neither renumbered nor added to", owner.ref)
+		}
+		owner.label(&recipe)
+	} else if m.Names != nil {
 		if recipe.VariableNames, recipe.Legend = m.Names, nil; len(m.Aliases) > 0 {
 			recipe.Legend = &diagram.Legend{Aliases: m.Aliases}
 		}

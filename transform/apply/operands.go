@@ -1,12 +1,10 @@
 package apply
 
 import (
-	"context"
 	"fmt"
 	"slices"
 
 	"github.com/strata-dd/strata/diagram"
-	"github.com/strata-dd/strata/storage"
 )
 
 // hasCanonicalForm reports whether a kind is one of the two on which every operation works.
@@ -51,35 +49,6 @@ func checkOperands(refs []string, infos []diagram.Info) error {
 			continue
 		}
 		return fmt.Errorf("%s; align them first: convert.Diagram of %s with Options.Like = %s", cause, refs[i], like)
-	}
-	return nil
-}
-
-// helpers returns the number of hidden variables that a legend, which may be nil, has.
-func helpers(l *diagram.Legend) int {
-	if l == nil {
-		return 0
-	}
-	return l.Helpers
-}
-
-// cutsHelpers is the error for an operation after which the other variables would not define the hidden
-// ones, so that those would count.
-func cutsHelpers(operation, ref string) error {
-	return fmt.Errorf("%s would cut the hidden variables of %s, such as a network's parameters, loose from its states; "+
-		"it takes only condition, and, and diff with it first", operation, ref)
-}
-
-// checkHelpers refuses an operator unless the result implies each operand that has hidden variables, or
-// the first has them too.
-func checkHelpers(ctx context.Context, s *storage.Store, op Op, refs []string) error {
-	for i, ref := range refs {
-		legend, err := s.Legend(ctx, ref)
-		if err != nil || op == And || op == Diff && i == 0 && helpers(legend) > 0 {
-			return err
-		} else if helpers(legend) > 0 {
-			return cutsHelpers(string(op), ref)
-		}
 	}
 	return nil
 }

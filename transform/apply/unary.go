@@ -8,8 +8,10 @@ import (
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/transform/internal/batchapply"
+	"github.com/strata-dd/strata/transform/internal/each"
 	"github.com/strata-dd/strata/transform/internal/paper"
 	"github.com/strata-dd/strata/transform/internal/resumable"
 )
@@ -20,6 +22,8 @@ type unaryParams struct {
 	Literals resumable.Ints[diagram.Lit]
 	// Deterministic passes to the result, so a job is run anew once its input has been verified.
 	Deterministic bool
+	// Evidence says that the input is a network, which keeps the literals that it is conditioned on.
+	Evidence bool `msgpack:",omitempty"`
 }
 
 // A unary is an operation on one diagram.
@@ -33,6 +37,9 @@ type unary struct {
 func define(name string, refuses func(diagram.Info) string, build func(*storage.Work, *graph.Graph, []diagram.Lit) *graph.Graph) unary {
 	return unary{name, resumable.Define(name, func(w *storage.Work, p *unaryParams) *graph.Graph {
 		defer w.Scope()()
+		if p.Evidence {
+			return observe(w, w.Load(p.Input), p.Literals).Keep()
+		}
 		return build(w, w.Load(p.Input), p.Literals).Keep()
 	}), refuses}
 }
@@ -64,6 +71,9 @@ func Negate(ctx context.Context, s *storage.Store, ref string, o Options) (stora
 
 // Condition stores a diagram of any kind with the given literals made true. The result no longer depends
 // on their variables, which still count: each doubles its number of models.
+//
+// A network takes them as evidence instead: the result has its joint states with these literals, and their weights.
+// It must be an SDD or an OBDD.
 func Condition(ctx context.Context, s *storage.Store, ref string, given []diagram.Lit, o Options) (storage.Result, error) {
 	return conditionOp.run(ctx, s, ref, slices.Clone(given), o)
 }
@@ -97,9 +107,13 @@ func (u unary) run(ctx context.Context, s *storage.Store, ref string, literals [
 		return storage.Result{}, err
 	}
 	info, variables := infos[0], infos[0].Variables-helpers(recipe.Legend)
-	if variables < info.Variables && u.name != "condition" {
-		return storage.Result{}, cutsHelpers(u.name, ref)
-	} else if cause := u.refuses(info); cause != "" && !hasCanonicalForm(info.Kind()) {
+	cause, evidence := u.refuses(info), recipe.Legend.IsNetwork()
+	if evidence {
+		cause = "in which a network takes no evidence"
+	}
+	if isBound(recipe.Legend) && u.name != "condition" {
+		return storage.Result{}, cutsLoose(u.name, ref, recipe.Legend)
+	} else if cause != "" && !hasCanonicalForm(info.Kind()) {
 		return storage.Result{}, wrongKind(ref, info, cause)
 	}
 	slices.SortFunc(literals, func(a, b diagram.Lit) int { return cmp.Compare(a.Var(), b.Var()) })
@@ -113,7 +127,7 @@ func (u unary) run(ctx context.Context, s *storage.Store, ref string, literals [
 			return storage.Result{}, fmt.Errorf("variable %d is given as both true and false; leave one out", l.Var())
 		}
 	}
-	p := &unaryParams{Input: info.Hash, Literals: literals, Deterministic: info.Deterministic}
+	p := &unaryParams{Input: info.Hash, Literals: literals, Deterministic: info.Deterministic, Evidence: evidence}
 	recipe.Summary, recipe.Name = u.name+" "+ref, o.Name
 	return u.op.Run(ctx, s, p, recipe)
 }
@@ -139,6 +153,23 @@ func condition(w *storage.Work, g *graph.Graph, given []diagram.Lit) *graph.Grap
 		return batchapply.Condition(w.Job, g, given)
 	}
 	return substitute(w.Job, g, given, false)
+}
+
+// observe returns the conjunction of an SDD or an OBDD with some literals.
+func observe(w *storage.Work, g *graph.Graph, given []diagram.Lit) *graph.Graph {
+	nodes := graph.NewNodes(w.Job)
+	first := uint64(nodes.Len())
+	w.Append(each.Index(1, func(t *column.Task, _ int) {
+		all := []uint64{graph.Label(diagram.And, 0), graph.True}
+		for i, l := range given {
+			t.Out.Add(graph.Label(diagram.Literal, l))
+			all = append(all, first+uint64(i))
+		}
+		t.Out.Add(all...)
+	}), nodes)
+	frame := diagram.Frame{Family: diagram.NNF, Variables: g.Variables}
+	evidence := graph.New(w.Job, nodes, first+uint64(len(given)), frame, diagram.Traits{Decomposable: true, Deterministic: true})
+	return batchapply.Apply(w.Job, batchapply.And, g, batchapply.Onto(w.Job, evidence, g.Frame))
 }
 
 func exists(w *storage.Work, g *graph.Graph, literals []diagram.Lit) *graph.Graph {

@@ -43,6 +43,7 @@ type Builder struct {
 	store  *storage.Store
 	names  map[int]string
 	legend *diagram.Legend
+	bound  Func // if set, the legend holds only for functions that imply this one
 	frame  diagram.Frame
 	traits diagram.Traits
 	memory *memory // nil once closed
@@ -84,7 +85,7 @@ func (o Options) vtree() (*diagram.Vtree, error) {
 }
 
 // From returns a builder with the kind, the vtree or order and the variable names of a stored SDD or
-// OBDD, and that diagram's function.
+// OBDD, and that diagram's function. The builder of a network stores only functions that imply the network's.
 func From(ctx context.Context, s *storage.Store, ref string) (*Builder, Func, error) {
 	infos, recipe, err := resumable.Operands(ctx, s, ref)
 	if err != nil {
@@ -106,10 +107,12 @@ func From(ctx context.Context, s *storage.Store, ref string) (*Builder, Func, er
 		return nil, Func{}, err
 	}
 	b.legend = recipe.Legend
-	f, err := b.Load(ctx, info.Hash.String())
+	f, err := b.load(ctx, info.Hash.String(), func(*storage.View) {})
 	if err != nil {
 		b.Close()
 		return nil, Func{}, err
+	} else if b.legend != nil && (b.legend.IsNetwork() || b.legend.Helpers > 0) {
+		b.bound = f
 	}
 	return b, f, nil
 }

@@ -51,6 +51,9 @@ func (b *Builder) Store(ctx context.Context, f Func, name string) (storage.Resul
 	if err := b.Force(ctx, f); err != nil {
 		return storage.Result{}, err
 	}
+	if err := b.checkBound(ctx, f); err != nil {
+		return storage.Result{}, err
+	}
 	if err := b.save(ctx, f.term); err != nil {
 		return storage.Result{}, err
 	}
@@ -65,10 +68,31 @@ func (b *Builder) Store(ctx context.Context, f Func, name string) (storage.Resul
 	})
 }
 
+// checkBound refuses a function for which the builder's legend would not hold.
+func (b *Builder) checkBound(ctx context.Context, f Func) error {
+	if b.bound.term == nil {
+		return nil
+	}
+	implies, err := b.Equal(ctx, b.And(f, b.bound), f)
+	if err == nil && !implies {
+		return errors.New("the function has models that the builder's network lacks, which have no weight; use And to keep a network to some of its states")
+	}
+	return err
+}
+
 // Load returns the function of a stored diagram with as many variables as the builder. One of another
 // kind, vtree or order is converted, which can make it exponentially larger. The builder keeps a copy,
-// so the diagram may be removed afterwards.
+// so the diagram may be removed afterwards. A network loads only into a builder that [From] has made of it.
 func (b *Builder) Load(ctx context.Context, ref string) (Func, error) {
+	return b.load(ctx, ref, func(v *storage.View) {
+		theirs := v.Legend(ref).Digest(v.VariableNames(ref))
+		if own := b.legend.Digest(b.names); theirs != nil && (own == nil || *own != *theirs) {
+			v.Failf("%s has states and weights of its own, which this builder would drop; make one with builder.From", ref)
+		}
+	})
+}
+
+func (b *Builder) load(ctx context.Context, ref string, check func(*storage.View)) (Func, error) {
 	if b.memory == nil {
 		return Func{}, errClosed
 	}
@@ -83,6 +107,7 @@ func (b *Builder) Load(ctx context.Context, ref string) (Func, error) {
 		} else if g.Variables != b.Variables() {
 			v.Failf("%s has %d variables, and the builder %d", ref, g.Variables, b.Variables())
 		}
+		check(v)
 		f.onDisk = b.spool.writeGraph(v.Job, g)
 	})
 	if err != nil {

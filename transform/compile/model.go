@@ -84,6 +84,9 @@ func compileModel(ctx context.Context, s *storage.Store, m *model.Model, o Optio
 	if err != nil {
 		return storage.Result{}, err
 	}
+	if isNetwork(m) && o.Legend != nil && network.Indicators(m)+o.Legend.Helpers == m.Variables { // else its parameters show, as plain variables
+		o.Legend = o.Legend.ForNetwork(m.States)
+	}
 	p := &modelParams{*m, *target}
 	p.Model.Names, p.Model.Legend, p.Model.Notes = nil, nil, nil
 	return modelOp.Run(ctx, s, p, storage.Recipe{Summary: "compile " + what, Name: o.Name, VariableNames: m.Names, Legend: o.Legend})

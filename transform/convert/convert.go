@@ -64,8 +64,13 @@ func Diagram(ctx context.Context, s *storage.Store, ref string, o Options) (stor
 		if frame, err = o.frame(ctx, s, infos[0].Variables); err == nil {
 			p.To, p.Onto, err = onto(frame, o.To)
 		}
+		if l := recipe.Legend; err == nil && frame.Variables > infos[0].Variables && l != nil && (l.Hashed || l.Helpers > 0) {
+			err = fmt.Errorf("%s has states, weights or hidden variables of its own, so it cannot gain the further variables of %s", ref, o.Like)
+		}
 	case o.Complement != "":
-		err = p.withComplement(refs, infos)
+		if err = p.withComplement(refs, infos); err == nil && recipe.Legend != nil { // which must not be the complement's
+			recipe.Legend, err = s.Legend(ctx, ref)
+		}
 	case o.To == "":
 		err = fmt.Errorf("say what to convert %s to: Options.To with %s; or Options.Vtree, Options.Order or Options.Like", ref, list(targets(infos[0])))
 	case o.To == FBDD && infos[0].Family == diagram.NNF: // its decisions may hide behind constants

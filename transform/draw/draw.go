@@ -70,7 +70,7 @@ func (o Options) writeDOT(ctx context.Context, s *storage.Store, w io.Writer, re
 			v.Failf("%s has size %d, and a picture above size %d is hard to read; draw a part by the address of its node (see `strata node`), or raise Options.MaxSize",
 				what, size, limit)
 		}
-		p := &picture{Writer: bufio.NewWriterSize(w, 64<<10), g: g, names: v.VariableNames(ref)}
+		p := &picture{Writer: bufio.NewWriterSize(w, 64<<10), g: g, names: v.ClearNames(ref)}
 		if p.print(preamble); o.Vtree {
 			p.vtree()
 		} else {

@@ -121,7 +121,7 @@ func (e *exporter) cnf() {
 }
 
 func (e *exporter) writeLegend(out *bufio.Writer, legend *diagram.Legend, shown []int32) {
-	words := diagram.NewVocabulary(e.g.Variables, e.VariableNames(e.ref), legend)
+	words := diagram.NewVocabulary(e.g.Variables, e.ClearNames(e.ref), legend)
 	for _, v := range shown {
 		for _, name := range words.Names(int(v)) {
 			fmt.Fprintf(out, "c %d %s\n", v, diagram.Printable(name))

@@ -27,7 +27,7 @@ func (e *exporter) dddmp() {
 			e.Failf("%s and %s differ in their variables or their order; first run `convert.Diagram of %[2]s with Options.To = obdd Options.Like = %[1]s`", e.ref, ref)
 		}
 		if len(header.Names) == 0 {
-			header.Names = e.VariableNames(ref)
+			header.Names = e.ClearNames(ref)
 		}
 		header.Roots = append(header.Roots, format.DDDMPRoot{Root: format.Root{Name: s.name}})
 		roots[i] = appendGraph(e.Job, all, s.g)

@@ -110,7 +110,7 @@ func (e *exporter) checkLosses(g *graph.Graph, ref string) {
 		warn(e.store, fmt.Sprintf("%s is projected, which the %s format cannot say, so the other %d variables are free there and multiply its count by 2^%[3]d; %s",
 			ref, e.format, hidden, advice))
 	}
-	if legend := e.Legend(ref); legend != nil && legend.Weights != nil {
+	if legend, doubt := e.AgreedLegend(ref); doubt != nil || legend != nil && legend.Weights != nil {
 		warn(e.store, fmt.Sprintf("%s has weights of its own, which the %s format cannot hold; %s", ref, e.format, advice))
 	}
 }
@@ -181,9 +181,13 @@ func (e *exporter) nnf() {
 }
 
 func (e *exporter) bundle() {
+	legend := e.Legend(e.ref)
+	if legend != nil && legend.Hashed && e.g.Digest == nil { // a network from format 2, which keeps its hash
+		legend.Hashed, legend.States = false, nil
+	}
 	e.write(format.Bundle, format.Header{
-		Names:    e.VariableNames(e.ref),
-		Manifest: format.Manifest{Hash: e.hash, Name: e.name, Deterministic: e.g.Deterministic, Legend: e.Legend(e.ref)},
+		Names:    e.ClearNames(e.ref),
+		Manifest: format.Manifest{Hash: e.hash, Name: e.name, Deterministic: e.g.Deterministic, Legend: legend},
 	}, asItIs(e.g, e.constants()))
 }
 

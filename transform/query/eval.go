@@ -12,11 +12,12 @@ import (
 	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/transform/internal/each"
 	"github.com/strata-dd/strata/transform/internal/splitmix"
+	"github.com/strata-dd/strata/transform/query/internal/semiring"
 	"github.com/strata-dd/strata/transform/query/internal/term"
 )
 
 // Eval returns the value of a diagram of any kind under an assignment. That may be partial if all its
-// completions have one value; otherwise the error matches [ErrOpen].
+// completions have one value; otherwise the error matches [ErrOpen]. Those of a network are its joint states.
 func Eval(ctx context.Context, s *storage.Store, ref string, given ...diagram.Lit) (bool, error) {
 	return only(EvalEach(ctx, s, ref, [][]diagram.Lit{given}))
 }
@@ -168,10 +169,34 @@ func (q *question) outcomeOf(count *big.Int, a assignment) (o outcome) {
 	if count.Sign() > 0 {
 		o |= isTrue
 	}
-	if count.BitLen() <= q.openVisible(a) {
+	if count.Sign() == 0 || count.Cmp(q.completions(a)) < 0 {
 		o |= isFalse
 	}
 	return o
+}
+
+// completions returns the number of an assignment's completions. Those of a network give each variable one state.
+func (q *question) completions(a assignment) *big.Int {
+	if q.states == nil {
+		return new(big.Int).Lsh(big.NewInt(1), uint(q.openVisible(a)))
+	}
+	var product semiring.Product
+	indicators := a[1:]
+	for _, states := range q.states {
+		own := indicators[:states]
+		indicators = indicators[states:]
+		open, chosen := int64(0), false
+		for _, value := range own {
+			chosen = chosen || value > 0
+			if value == 0 {
+				open++
+			}
+		}
+		if !chosen {
+			product.Times(big.NewInt(open))
+		}
+	}
+	return product.Value()
 }
 
 // decideByCompiling settles one case on a kind for which that is hard in general. Random completions

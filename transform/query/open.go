@@ -32,7 +32,9 @@ type subject struct {
 	store    *storage.Store
 	ref      string // for messages
 	helpers  int
+	states   []int // of a network
 	own      *diagram.Weights
+	doubt    error  // why there are no own weights to go by
 	ownTable *table // nil unless the diagram is open
 }
 
@@ -111,8 +113,9 @@ func frameBytes(f diagram.Frame) int64 {
 // find resolves the subject's reference, and learns what is kept with it.
 func (s *subject) find(v *storage.View) (*graph.Graph, diagram.Info) {
 	g, info := v.Graph(s.ref)
-	if legend := v.Legend(s.ref); legend != nil {
-		s.helpers, s.own = legend.Helpers, legend.Weights
+	legend, doubt := v.AgreedLegend(s.ref)
+	if s.doubt = doubt; legend != nil {
+		s.helpers, s.states, s.own = legend.Helpers, legend.States, legend.Weights
 	}
 	return g, info
 }

@@ -20,6 +20,7 @@ var one = big.NewRat(1, 1)
 
 // weights returns the diagram's own, with those of the options in their place literal by literal.
 func (q *question) weights() *diagram.Weights {
+	q.Fail(q.doubt)
 	if q.weighsHelpers() && q.projection() != nil {
 		q.refuse(ErrKind, "cannot weigh a projection of %s, which would drop its own weights: they belong to no variable that can be shown", q.ref)
 	}

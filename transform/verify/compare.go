@@ -2,6 +2,7 @@ package verify
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/strata-dd/strata/diagram"
@@ -25,10 +26,20 @@ type Answer struct {
 // Equivalent reports whether two diagrams of any kinds are the same function. That takes a scan of
 // each, unless one is not known to be deterministic: it is then made canonical first, which can take
 // exponential time.
+//
+// Two networks are the same if they have the same states, by name, and give each joint state the same weight,
+// whatever their tables are. A network with parameters is not compared with a diagram without weights.
 func Equivalent(ctx context.Context, s *storage.Store, a, b string) (answer Answer, err error) {
 	err = s.View(ctx, func(v *storage.View) {
 		f, fInfo := whole(v, a)
 		g, gInfo := whole(v, b)
+		if x, y := weighed(v, a), weighed(v, b); x.differsFrom(y) && x.digest != nil && y.digest != nil {
+			answer = sameWeights(v.Job, x, countable(v.Job, f), y, countable(v.Job, g))
+			return
+		} else if x.differsFrom(y) {
+			x.needNoWeights(v, y)
+			y.needNoWeights(v, x)
+		}
 		if answer.True = fInfo.Root == gInfo.Root; answer.True || f.Canonical && g.Canonical && batchapply.Aligned(f.Frame, g.Frame) {
 			return
 		}
@@ -65,10 +76,17 @@ func countable(j *column.Job, g *graph.Graph) *graph.Graph {
 
 // Implies reports whether every model of a is one of b. Diagrams on different vtrees or orders are
 // first brought to one, which can take exponential time.
+//
+// The models of a network are its possible joint states. If b is a network with parameters, a must be made from it.
 func Implies(ctx context.Context, s *storage.Store, a, b string) (answer Answer, err error) {
 	err = s.View(ctx, func(v *storage.View) {
 		f, fInfo := whole(v, a)
 		g, gInfo := whole(v, b)
+		if x, y := weighed(v, a), weighed(v, b); x.differsFrom(y) && y.digest != nil && y.legend.Helpers > 0 {
+			v.Failf("the models of %s include its parameters, which %s does not share, so neither answer would be about its states", b, a)
+		} else if x.legend.IsNetwork() && y.legend.IsNetwork() && !maps.Equal(x.names, y.names) {
+			v.Failf("the networks %s and %s have different states, or list them in another order", a, b)
+		}
 		if answer.True = fInfo.Root == gInfo.Root || f.Root == graph.False || g.Root == graph.True; answer.True {
 			return
 		}

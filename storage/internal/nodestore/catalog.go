@@ -1,9 +1,7 @@
 package nodestore
 
 import (
-	"bytes"
 	"encoding/hex"
-	"maps"
 	"strings"
 	"time"
 
@@ -96,99 +94,6 @@ func (r Store) Names() (map[diagram.Hash][]string, error) {
 			return nil
 		})
 	})
-}
-
-func labelKey(kind byte, hash diagram.Hash, name string) []byte {
-	return append(hashKey(kind, hash), name...)
-}
-
-// VariableNames returns the names of the variables as given with one name of a diagram. For name ""
-// they are those last given with the diagram at all.
-func (r Store) VariableNames(hash diagram.Hash, name string) (names map[int]string, err error) {
-	_, err = r.load(labelKey(keyVariables, hash, name), (*variableNames)(&names))
-	return names, err
-}
-
-// Legend is VariableNames for the legend that came with them, or nil.
-func (r Store) Legend(hash diagram.Hash, name string) (*diagram.Legend, error) {
-	legend := new(diagram.Legend)
-	if found, err := r.load(labelKey(keyLegend, hash, name), legend); !found || err != nil {
-		return nil, err
-	}
-	return legend, nil
-}
-
-// A Label is what comes with a diagram and is not hashed. Any part may be empty.
-type Label struct {
-	Name      string
-	Variables map[int]string
-	Legend    *diagram.Legend
-}
-
-// LabelOf returns both the names of the variables and the legend.
-func (r Store) LabelOf(hash diagram.Hash, name string) (l Label, err error) {
-	if l.Variables, err = r.VariableNames(hash, name); err == nil {
-		l.Legend, err = r.Legend(hash, name)
-	}
-	return l, err
-}
-
-// HasLabel reports whether a diagram has the label's name, with all that the label says.
-func (r Store) HasLabel(hash diagram.Hash, l Label) (bool, error) {
-	if named, _, err := r.Named(l.Name); named != hash || err != nil {
-		return false, err
-	}
-	stored, err := r.LabelOf(hash, l.Name)
-	return l.Agrees(stored), err
-}
-
-// Silent reports whether the label says nothing of the variables.
-func (l Label) Silent() bool { return len(l.Variables) == 0 && l.Legend == nil }
-
-// Agrees reports whether two labels say the same of the variables.
-func (l Label) Agrees(other Label) bool {
-	return maps.Equal(l.Variables, other.Variables) && bytes.Equal(change(nil, l.Legend).Value, change(nil, other.Legend).Value)
-}
-
-// changes puts what the label says of the variables under a name. The names and the legend are of one
-// model, so they are replaced together.
-func (l Label) changes(hash diagram.Hash, name string) []kv.Change {
-	names, legend := kv.Change{Key: labelKey(keyVariables, hash, name)}, kv.Change{Key: labelKey(keyLegend, hash, name)}
-	if len(l.Variables) > 0 {
-		names = change(names.Key, l.Variables)
-	}
-	if l.Legend != nil {
-		legend = change(legend.Key, l.Legend)
-	}
-	return []kv.Change{names, legend}
-}
-
-// labelling returns the changes that give a diagram the label. The name leaves the diagram that had it.
-func (r Store) labelling(hash diagram.Hash, l Label) (changes []kv.Change, err error) {
-	if l.Name != "" {
-		before, found, err := r.Named(l.Name)
-		if err != nil {
-			return nil, err
-		}
-		if found && before != hash {
-			r.Replacing(textKey(keyName, l.Name))
-			changes = Label{}.changes(before, l.Name)
-		}
-		changes = append(append(changes, kv.Change{Key: textKey(keyName, l.Name), Value: hash[:]}), l.changes(hash, l.Name)...)
-	}
-	if !l.Silent() {
-		changes = append(changes, l.changes(hash, "")...)
-	}
-	return changes, nil
-}
-
-// Label gives a stored diagram a label.
-func (r Store) Label(hash diagram.Hash, l Label) error {
-	changes, err := r.labelling(hash, l)
-	if err != nil {
-		return err
-	}
-	return r.Apply(changes...)
 }
 
 // Learn adds to the known traits of a stored diagram.

@@ -174,5 +174,11 @@ func (r Store) readdress(j *column.Job, hash diagram.Hash) (*Record, *Addressed)
 	if addressed.Hash != hash {
 		j.Fail(fault.Damaged("the nodes of %s do not have that hash", hash))
 	}
+	if record.Digest != nil {
+		label, err := r.LabelOf(hash, "")
+		if j.Fail(err); !sameDigest(label.Legend.Digest(label.Variables), record.Digest) {
+			j.Fail(lostLabel(hash))
+		}
+	}
 	return record, addressed
 }

@@ -157,6 +157,7 @@ func (r Store) Below(j *column.Job, place uint64) (record *Record, scope []int32
 	node, err := r.Node(place)
 	j.Fail(err)
 	record.Root, record.Census, record.Projection = node.Address, record.Trace.Census, nil
+	record.Digest = nil
 	record.Hash = record.Frame.Hash(node.Address)
 	return record, scope, true
 }

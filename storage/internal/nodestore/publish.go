@@ -201,6 +201,9 @@ func (r Store) writeBody(j *column.Job, a *Addressed, p *placement) Head {
 	}
 	head.Shape, body.Structure = encodeFrame(a.Frame)
 	body.Projected = a.Projection
+	if a.Digest != nil {
+		head.Digest = a.Digest[:]
+	}
 	var record spill.Bytes
 	j.Fail(msgpack.NewEncoder(&record).Encode(body))
 	j.Fail(record.Use(func(value []byte) error { return r.Put(hashKey(keyBody, a.Hash), value) }))

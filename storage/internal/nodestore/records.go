@@ -25,8 +25,8 @@ const (
 	keyHead      = 'd' // + hash: Head
 	keyBody      = 'b' // + hash: Body
 	keyName      = 'n' // + name: the hash
-	keyVariables = 'v' // + hash, name or nothing: the names of variables
-	keyLegend    = 'l' // + hash, name or nothing: a diagram.Legend
+	keyVariables = 'v' // + hash, label's name: the names of variables
+	keyLegend    = 'l' // + hash, label's name: a diagram.Legend
 	keyJob       = 'j' // + job: Outcome
 )
 
@@ -76,6 +76,8 @@ type Head struct {
 	Census    [6]int64       `msgpack:"census"`
 	Shape     uint8          `msgpack:"shape"`
 	Created   int64          `msgpack:"created"` // in microseconds since 1970
+	// Digest is that of the frame. If it is set, all the diagram's labels say the same, and have it.
+	Digest []byte `msgpack:"digest,omitempty"`
 	// Lost is set by a repair. Such a diagram keeps its names, and counts as not yet published.
 	Lost bool `msgpack:"lost,omitempty"`
 }
@@ -141,6 +143,9 @@ func encodeFrame(f diagram.Frame) (shape uint8, structure []byte) {
 
 func decodeFrame(h *Head, b *Body) (f diagram.Frame, err error) {
 	f, structure := diagram.Frame{Family: h.Family, Variables: h.Variables, Projection: b.Projected}, b.Structure
+	if len(h.Digest) == len(diagram.Hash{}) {
+		f.Digest = new(diagram.Hash(h.Digest))
+	}
 	words := make([]int32, 0, min(len(structure), int(h.Shape)*h.Variables))
 	for len(structure) > 0 {
 		w, n := binary.Uvarint(structure)

@@ -67,6 +67,10 @@ func (r Store) Remove(hashes []diagram.Hash) error {
 
 // Unname takes a name from the diagram that has it.
 func (r Store) Unname(hash diagram.Hash, name string) error {
+	changes, err := r.dropping(hash, name)
+	if err != nil {
+		return err
+	}
 	r.Replacing(textKey(keyName, name))
-	return r.Apply(append(Label{}.changes(hash, name), kv.Change{Key: textKey(keyName, name)})...)
+	return r.Apply(append(changes, kv.Change{Key: textKey(keyName, name)})...)
 }

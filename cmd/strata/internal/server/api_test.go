@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/diagram/model"
 	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/storage/graph"
 	"github.com/strata-dd/strata/transform/compile"
@@ -217,4 +218,32 @@ func TestReasonsAreMinimal(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestNetworksAnswerByWholeVariables(t *testing.T) {
+	s := newSite(t, Config{})
+	network := func(prior string) string {
+		text := "network n {} variable rain { type discrete [2] { yes, no }; } variable lawn { type discrete [2] { wet, dry }; }" +
+			"probability (rain) { table " + prior + "; } probability (lawn | rain) { (yes) 0.9, 0.1; (no) 0.2, 0.8; }"
+		m := must(model.Read(strings.NewReader(text), "n.bif", model.Options{}))
+		return "POST /v1/diagrams/" + must(compile.Model(t.Context(), s.writer, m, compile.Options{}))[0].Ref()
+	}
+	dry, rainy := network("0.25, 0.75"), network("0.75, 0.25")
+	s.expect(s.request(dry+`/wmc {"given":["lawn=wet"]}`), http.StatusOK, `"0.375"`)
+	s.expect(s.request(rainy+`/wmc {"given":["lawn=wet"]}`), http.StatusOK, `"0.725"`)
+	s.expect(s.request(dry+`/mpe {"states":true}`), http.StatusOK, `"model":{"lawn":"dry","rain":"no"}`)
+	s.expect(s.request(dry+`/models {"project":["rain"],"given":["rain=no"],"states":true}`), http.StatusOK, `[{"rain":"no"}]`)
+	s.expect(s.request(dry+`/eval {"given":["rain=no","lawn=wet"]}`), http.StatusOK, `true`)
+	s.expect(s.request(dry+`/count {"given":["rain"]}`), http.StatusUnprocessableEntity, "whole variable")
+	s.expect(s.request(`POST /v1/diagrams/car/models {"states":true}`), http.StatusUnprocessableEntity, "no network")
+}
+
+func TestAHashAnswersWhatItsModelsAgreeOn(t *testing.T) {
+	s := newSite(t, Config{})
+	hash := "POST /v1/diagrams/" + s.compile("car", car, compile.Options{}).Ref()
+	s.expect(s.request(hash+`/count {"given":["Engine"]}`), http.StatusOK, `"2"`)
+	s.compile("other", strings.NewReplacer("Engine", "Radio", "Radio", "Engine").Replace(car), compile.Options{})
+	s.expect(s.request(hash+`/count {"given":["Engine"]}`), http.StatusUnprocessableEntity, "(car, other)")
+	s.expect(s.request(hash+`/marginals`), http.StatusUnprocessableEntity, "(car, other)")
+	s.expect(s.request(hash+`/count {"given":["Gearbox"]}`), http.StatusOK, `"3"`)
 }

@@ -87,12 +87,14 @@ func (s *Server) info(ctx context.Context, in *Reference) (answer infoAnswer, _ 
 	if err != nil {
 		return answer, err
 	}
-	legend, err := s.store.Legend(ctx, in.Ref)
+	answer.Description, answer.Order = s.describe(info), info.Order
+	err = s.store.View(ctx, func(v *storage.View) {
+		if legend, doubt := v.AgreedLegend(in.Ref); legend != nil {
+			answer.Helpers, answer.Weighted = legend.Helpers, legend.Weights != nil || doubt != nil
+		}
+	})
 	if err != nil {
 		return answer, err
-	}
-	if answer.Description, answer.Order = s.describe(info), info.Order; legend != nil {
-		answer.Helpers, answer.Weighted = legend.Helpers, legend.Weights != nil
 	}
 	listed := len(info.Order)
 	if p := info.Projection; p != nil {
@@ -117,7 +119,10 @@ func (s *Server) variables(ctx context.Context, in *Reference) (answer variables
 	if err != nil {
 		return answer, err
 	}
-	words := diagram.NewVocabulary(m.info.Variables, m.names, m.legend)
+	words := m.words
+	if words.Doubt != nil {
+		return answer, words.Doubt
+	}
 	shown := func(yield func(int, error) bool) {
 		for v := 1; v <= words.Variables(); v++ {
 			_, ranges := slices.BinarySearch(m.scope, int32(v))

@@ -67,7 +67,7 @@ type Weights map[string]Weight
 // Conditions are the fields that all queries but eval share.
 type Conditions struct {
 	Given   []Literal `json:"given,omitempty" doc:"Only models with these literals."`
-	Project []Literal `json:"project,omitempty" doc:"Models that differ only in other variables are one model."`
+	Project []Literal `json:"project,omitempty" doc:"Models that differ only in other variables are one model. A network's whole variables go by name."`
 }
 
 // Weighing adds weights to [Conditions].
@@ -88,7 +88,8 @@ type Cases struct {
 
 // Naming is the field of the queries that give models.
 type Naming struct {
-	Names bool `json:"names,omitempty" doc:"Give each literal as an object with its name."`
+	Names  bool `json:"names,omitempty" doc:"Give each literal as an object with its name."`
+	States bool `json:"states,omitempty" doc:"Give a network's model as an object from its variables to their states."`
 }
 
 // A call is a query's diagram and account. It keeps the first fault in the request's fields.
@@ -118,6 +119,16 @@ func (c *call) literals(field string, list []Literal) []diagram.Lit {
 	return literals
 }
 
+// naming checks that models can be shown as a request asks.
+func (c *call) naming(fields Naming) {
+	if fields.Names || fields.States {
+		c.fail("names", c.words.Doubt)
+	}
+	if fields.States && !c.words.IsNetwork() {
+		c.fail("states", fmt.Errorf("%s is no network", c.words.Subject))
+	}
+}
+
 // cases returns one case without literals if the request has none.
 func (c *call) cases(field Cases) [][]diagram.Lit {
 	if field.Cases == nil {
@@ -135,7 +146,18 @@ func (c *call) conditions(fields Conditions) query.Options {
 	if fields.Project != nil {
 		o.Project = []int{}
 	}
-	for _, l := range c.literals("project", fields.Project) {
+	var single []Literal
+	whole := map[string]bool{}
+	for _, l := range fields.Project {
+		if whole[l.name] {
+			continue
+		} else if indicators := c.words.Indicators(l.name); indicators != nil {
+			o.Project, whole[l.name] = append(o.Project, indicators...), true
+		} else {
+			single = append(single, l)
+		}
+	}
+	for _, l := range c.literals("project", single) {
 		if o.Project = append(o.Project, l.Var()); l < 0 {
 			c.fail("project", fmt.Errorf("%d is a negative literal, and no variable", l))
 		}

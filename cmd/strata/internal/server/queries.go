@@ -122,6 +122,7 @@ type gradientAnswer struct {
 
 func (c *call) gradient(ctx context.Context, r *weighedRequest) (answer gradientAnswer, err error) {
 	o := c.weighing(r.Weighing, r.Exact)
+	c.fail("names", c.words.Doubt)
 	if c.fail("exact", c.charge(2*int64(c.info.Variables)*c.exactBytes(o))); c.err != nil {
 		return answer, c.err
 	}
@@ -137,7 +138,7 @@ type marginalsAnswer struct {
 
 func (c *call) marginals(ctx context.Context, r *weighedRequest) (answer marginalsAnswer, err error) {
 	o := c.weighing(r.Weighing, r.Exact)
-	if c.err != nil {
+	if c.fail("names", c.words.Doubt); c.err != nil {
 		return answer, c.err
 	}
 	answer.Marginals, err = gather(c.account, c.Marginals(ctx, o), c.marginal)
@@ -157,7 +158,7 @@ type mpeAnswer struct {
 
 func (c *call) mpe(ctx context.Context, r *mpeRequest) (mpeAnswer, error) {
 	o := c.weighing(r.Weighing, r.Exact)
-	if c.err != nil {
+	if c.naming(r.Naming); c.err != nil {
 		return mpeAnswer{}, c.err
 	}
 	literals, weight, err := c.Heaviest(ctx, o)
@@ -182,7 +183,7 @@ type modelsAnswer struct {
 
 func (c *call) sample(ctx context.Context, r *sampleRequest) (answer modelsAnswer, err error) {
 	o, n := c.weighing(r.Weighing, false), c.amount("n", r.N, 1)
-	if c.err != nil {
+	if c.naming(r.Naming); c.err != nil {
 		return answer, c.err
 	}
 	answer.Models, err = gather(c.account, c.Samples(ctx, n, uint64(r.Seed), o), func(l []diagram.Lit) (Model, int) { return c.model(l, r.Naming) })
@@ -209,7 +210,7 @@ type modelsRequest struct {
 
 func (c *call) models(ctx context.Context, r *modelsRequest) (answer modelsAnswer, err error) {
 	o, left := c.conditions(r.Conditions), c.amount("limit", r.Limit, 100)
-	if c.err != nil {
+	if c.naming(r.Naming); c.err != nil {
 		return answer, c.err
 	}
 	first := func(yield func([]diagram.Lit, error) bool) {

@@ -40,10 +40,11 @@ func (Decimal) Schema(huma.Registry) *huma.Schema { return &huma.Schema{Type: hu
 // MarshalJSON implements [json.Marshaler].
 func (d Decimal) MarshalJSON() ([]byte, error) { return []byte(d), nil }
 
-// A Model is literals in ascending order of their variables.
+// A Model is literals in ascending order of their variables, or the states of a network.
 type Model struct {
 	literals []diagram.Lit
 	words    *diagram.Vocabulary // nil unless names are wanted
+	states   bool
 }
 
 // A NamedLiteral keeps the sign out of the name, which may begin with a minus itself.
@@ -55,13 +56,16 @@ type NamedLiteral struct {
 // Schema implements [huma.SchemaProvider].
 func (Model) Schema(r huma.Registry) *huma.Schema {
 	literal := []*huma.Schema{{Type: huma.TypeInteger}, r.Schema(reflect.TypeFor[NamedLiteral](), true, "")}
-	return &huma.Schema{Type: huma.TypeArray, Items: &huma.Schema{OneOf: literal}}
+	states := &huma.Schema{Type: huma.TypeObject, AdditionalProperties: &huma.Schema{Type: huma.TypeString}}
+	return &huma.Schema{OneOf: []*huma.Schema{{Type: huma.TypeArray, Items: &huma.Schema{OneOf: literal}}, states}}
 }
 
 // MarshalJSON implements [json.Marshaler].
 func (m Model) MarshalJSON() ([]byte, error) {
 	if m.words == nil {
 		return json.Marshal(append([]diagram.Lit{}, m.literals...))
+	} else if m.states {
+		return json.Marshal(m.words.States(m.literals))
 	}
 	named := make([]NamedLiteral, len(m.literals))
 	for i, l := range m.literals {
@@ -75,14 +79,14 @@ const textFactor = 3
 
 // model returns one for an answer, and about the length of its text.
 func (c *call) model(literals []diagram.Lit, naming Naming) (Model, int) {
-	if !naming.Names {
+	if !naming.Names && !naming.States {
 		return Model{literals: literals}, 32 + 8*len(literals)
 	}
 	length := 32
 	for _, l := range literals {
 		length += 32 + len(c.words.Name(l.Var()))
 	}
-	return Model{literals, c.words}, length
+	return Model{literals, c.words, naming.States}, length
 }
 
 // gather turns the answers of a query into a list, for as long as there is memory for their text.

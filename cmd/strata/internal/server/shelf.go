@@ -3,8 +3,8 @@ package server
 import (
 	"context"
 	"fmt"
-	"maps"
 	"reflect"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -33,7 +33,6 @@ type shelf struct {
 type entry struct {
 	meaning
 	*query.Diagram
-	words  *diagram.Vocabulary
 	levels atomic.Pointer[Levels]
 	bytes  int64
 
@@ -47,8 +46,9 @@ type entry struct {
 type meaning struct {
 	info   diagram.Info
 	scope  []int32
-	names  map[int]string
+	words  *diagram.Vocabulary
 	legend *diagram.Legend
+	doubt  error // why the legend has no weights
 }
 
 // loadTime is several times what loading takes for each element. A request that ran out of time while loading
@@ -62,23 +62,35 @@ func newShelf(s *storage.Store, capacity int64, timeout time.Duration) *shelf {
 func readMeaning(ctx context.Context, s *storage.Store, ref string) (m meaning, err error) {
 	err = s.View(ctx, func(v *storage.View) {
 		g, info := v.Graph(ref)
-		m = meaning{info, g.Scope, v.VariableNames(ref), v.Legend(ref)}
+		m = meaning{info: info, scope: g.Scope, words: v.Vocabulary(ref)}
+		m.legend, m.doubt = v.AgreedLegend(ref)
+		m.words.Subject = ref
 	})
 	return m, err
 }
 
 func (m *meaning) equals(other *meaning) bool {
-	return m.info.Hash == other.info.Hash && m.info.Traits == other.info.Traits && maps.Equal(m.names, other.names) && reflect.DeepEqual(m.legend, other.legend)
+	if m.info.Hash != other.info.Hash || m.info.Traits != other.info.Traits || !reflect.DeepEqual(m.legend, other.legend) {
+		return false
+	}
+	for v := 1; v <= m.words.Variables(); v++ {
+		if !slices.Equal(m.words.Names(v), other.words.Names(v)) {
+			return false
+		}
+	}
+	return fmt.Sprint(m.doubt, m.words.Doubt) == fmt.Sprint(other.doubt, other.words.Doubt)
 }
 
 // bytes estimates the memory of the meaning and its vocabulary.
 func (m *meaning) bytes() int64 {
 	bytes := 8<<10 + 32*m.info.Variables
-	for _, name := range m.names {
-		bytes += 128 + len(name)
+	for v := 1; v <= m.words.Variables(); v++ {
+		for _, name := range m.words.Names(v) {
+			bytes += 128 + len(name)
+		}
 	}
 	if m.legend != nil {
-		bytes += 256 * len(m.legend.Aliases)
+		bytes += 128*len(m.legend.Aliases) + 256*len(m.legend.States)
 		if m.legend.Weights != nil {
 			bytes += 160 * len(m.legend.Weights.Literals)
 		}
@@ -147,8 +159,7 @@ func (s *shelf) open(ctx context.Context, ref, version string, m meaning) (*entr
 	if err != nil || d.Info().Hash != m.info.Hash {
 		return nil, err
 	}
-	e := &entry{meaning: m, Diagram: d, words: diagram.NewVocabulary(m.info.Variables, m.names, m.legend), bytes: m.bytes() + d.Bytes(), version: version, users: 1}
-	e.words.Subject = ref
+	e := &entry{meaning: m, Diagram: d, bytes: m.bytes() + d.Bytes(), version: version, users: 1}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.used += e.bytes; free >= wanted { // else a later request may find more room
