@@ -67,13 +67,16 @@ func (p *bif) probabilities(t *bifTable) {
 	switch {
 	case p.accept("table"):
 		repeated = repeated || len(t.rows) > 0
-		t.whole = p.values(t.size)
+		t.whole = p.values(t.size, t.size)
 	case p.accept("default"):
-		repeated = false
-		t.fallback = p.values(states)
+		if values := p.values(states, t.size); len(values) == states {
+			t.fallback, repeated = values, false
+		} else { // as pgmpy reads it
+			t.whole, repeated = values, repeated || len(t.rows) > 0
+		}
 	default:
 		row := p.row(t.family[1:])
-		row.values = p.values(states)
+		row.values = p.values(states, states)
 		if len(row.stars) == 0 {
 			repeated = repeated || t.given[row.first]
 			t.given[row.first] = true
@@ -109,18 +112,18 @@ func (p *bif) row(parents []int) (row bifRow) {
 	return row
 }
 
-// values reads so many numbers and a semicolon.
-func (p *bif) values(count int) (entries []diagram.Lit) {
+// values reads so many numbers, or else a greater number of them, and a semicolon.
+func (p *bif) values(count, greater int) (entries []diagram.Lit) {
 	line := p.line
 	p.list(";", func() {
-		if p.kind != wordToken || len(entries) == count {
+		if p.kind != wordToken || len(entries) == greater {
 			p.unexpected(strconv.Itoa(count) + ` probabilities and then ";"`)
 			return
 		}
 		entries = append(entries, p.net.entry(p.text))
 		p.next()
 	})
-	if p.expect(";"); len(entries) != count {
+	if p.expect(";"); len(entries) != count && len(entries) != greater {
 		p.FailAt(line, "expected %d probabilities, found %d", count, len(entries))
 	}
 	return entries

@@ -84,6 +84,7 @@ func TestFormatsGiveOneModel(t *testing.T) {
 	_, nodes, _ := strings.Cut(kilnNET, "\n}")
 	for _, text := range []string{
 		kilnNET, kilnXMLBIF, kilnXDSL,
+		kilnHead + "probability (pot heat clay) { default 1 .9 .8 .7 .6 .45 0 .1 .2 .3 .4 .55; }",
 		"class kiln { inputs = (); outputs = (); " + nodes + "}",
 		strings.Replace(kilnXDSL, ".9 .1", ".9"+strings.Repeat(" \n", 1<<20)+".1", 1),
 		strings.ReplaceAll(kilnBIF, " ", "\u00a0"),

@@ -3,8 +3,8 @@ package model
 import (
 	"cmp"
 	"maps"
-	"math"
 	"math/big"
+	"math/bits"
 	"slices"
 
 	"github.com/strata-dd/strata/diagram"
@@ -18,8 +18,8 @@ const (
 	termBytes = 256
 	// maxWeightBits keeps a chain of products from filling the memory with digits.
 	maxWeightBits = 1 << 10
-	// maxPartialSums bounds the width of the diagram for a comparison. A wider one would not compile.
-	maxPartialSums = 1 << 15
+	// maxTotal bounds the weights of a comparison together, once they are whole numbers.
+	maxTotal = 1 << 61
 )
 
 func constant(value *big.Rat) sum { return sum{0: value} }
@@ -76,14 +76,23 @@ func (n *netlist) both(a, b diagram.Lit) diagram.Lit {
 
 func (n *netlist) either(a, b diagram.Lit) diagram.Lit { return -n.both(-a, -b) }
 
-// A threshold compares a sum with bounds. Its gates are the nodes of a reduced OBDD, each of which is made once for
-// the whole interval of bounds that it stands for (Abío and others, "A new look at BDDs for pseudo-Boolean constraints", 2012).
+// differ is an exclusive or that makes no gate for a constant.
+func (n *netlist) differ(a, b diagram.Lit) diagram.Lit {
+	switch truth := n.truth(); {
+	case a.Var() == truth.Var():
+		return signed(b, a != truth)
+	case b.Var() == truth.Var():
+		return signed(a, b != truth)
+	}
+	return n.gate(Gate{Op: Xor, Inputs: []diagram.Lit{a, b}})
+}
+
+// A threshold tells the sign of a sum.
 type threshold struct {
 	*netlist
 	terms  []term
-	totals []int64      // of the first so many terms
-	known  [][]interval // for the first so many terms, ascending
-	offset int64        // the sum is that of the terms, less this
+	total  int64 // of their weights
+	offset int64 // the sum is that of the terms, less this
 }
 
 // A term has a positive weight.
@@ -91,15 +100,6 @@ type term struct {
 	signal diagram.Lit
 	weight int64
 }
-
-// An interval has the bounds for which a signal says that a sum is no greater.
-type interval struct {
-	low, high int64
-	signal    diagram.Lit
-}
-
-// unbounded ends an interval that has no end, and leaves room to add any sum of weights.
-const unbounded = math.MaxInt64 / 4
 
 // signs returns the threshold of a sum, which it scales to whole numbers. The terms are in the order of the features.
 func (n *netlist) signs(s sum) *threshold {
@@ -109,13 +109,13 @@ func (n *netlist) signs(s sum) *threshold {
 			scale.Mul(scale, new(big.Rat).SetInt(new(big.Rat).Mul(scale, weight).Denom()))
 		}
 	}
-	t, magnitude := &threshold{netlist: n, totals: []int64{0}}, int64(0)
+	t, magnitude := &threshold{netlist: n}, int64(0)
 	for _, l := range slices.SortedFunc(maps.Keys(s), func(a, b diagram.Lit) int {
 		return cmp.Or(cmp.Compare(n.signals[a.Var()].number, n.signals[b.Var()].number), cmp.Compare(a, b))
 	}) {
 		scaled := new(big.Rat).Mul(scale, s[l])
 		weight := scaled.Num().Int64()
-		if !scaled.IsInt() || scaled.Num().CmpAbs(big.NewInt(unbounded/2-magnitude)) > 0 {
+		if !scaled.IsInt() || scaled.Num().CmpAbs(big.NewInt(maxTotal-magnitude)) > 0 {
 			n.fail("the numbers of this comparison have too many digits; round them")
 			break
 		}
@@ -125,48 +125,67 @@ func (n *netlist) signs(s sum) *threshold {
 		}
 		if l != 0 && weight != 0 {
 			t.terms = append(t.terms, term{signed(l, weight > 0), size})
-			t.totals = append(t.totals, t.totals[len(t.totals)-1]+size)
+			t.total += size
 		}
 	}
-	t.known = make([][]interval, len(t.terms)+1)
 	return t
 }
 
 // has returns the signal that the sum has the sign +1 or -1.
 func (t *threshold) has(sign int) diagram.Lit {
 	if sign > 0 {
-		return -t.atMost(len(t.terms), t.offset).signal
+		return -t.atMost(t.offset)
 	}
-	return t.atMost(len(t.terms), t.offset-1).signal
+	return t.atMost(t.offset - 1)
 }
 
 func (t *threshold) nonzero() diagram.Lit { return t.either(t.has(+1), t.has(-1)) }
 
 // times returns the signal that the product of two sums has a sign.
 func (t *threshold) times(other *threshold, sign int) diagram.Lit {
-	return t.either(t.both(t.has(sign), other.has(+1)), t.both(t.has(-sign), other.has(-1)))
+	product := -t.truth()
+	for _, side := range []int{+1, -1} {
+		if has := other.has(side); has != -t.truth() {
+			product = t.either(product, t.both(has, t.has(sign*side)))
+		}
+	}
+	return product
 }
 
-// atMost returns the interval of a bound on the first so many terms.
-func (t *threshold) atMost(count int, bound int64) interval {
-	if bound < 0 || !t.ok() {
-		return interval{-unbounded, -1, -t.truth()}
-	} else if bound >= t.totals[count] {
-		return interval{t.totals[count], unbounded, t.truth()}
+// atMost returns the signal that the terms do not pass a bound. They are added one by one to a binary counter, which
+// starts so high that it overflows beyond the bound. A compiler that follows their order then needs to remember only
+// the counter, and has few helpers for each term.
+func (t *threshold) atMost(bound int64) diagram.Lit {
+	if bound < 0 || bound >= t.total {
+		return signed(t.truth(), bound >= 0)
 	}
-	at, _ := slices.BinarySearchFunc(t.known[count], bound, func(i interval, bound int64) int { return cmp.Compare(i.high, bound) })
-	if at < len(t.known[count]) && t.known[count][at].low <= bound {
-		return t.known[count][at]
-	} else if len(t.known[count]) == maxPartialSums {
-		t.fail("the sums in this comparison take more than %d different values; round the numbers", maxPartialSums)
+	counter := make([]diagram.Lit, bits.Len64(uint64(bound)))
+	for i := range counter {
+		counter[i] = signed(t.truth(), bound>>i&1 == 0)
 	}
-	last := t.terms[count-1]
-	without, with := t.atMost(count-1, bound), t.atMost(count-1, bound-last.weight)
-	node := interval{max(without.low, with.low+last.weight), min(without.high, with.high+last.weight), with.signal}
-	if with.signal != without.signal { // the former implies the latter
-		node.signal = t.both(without.signal, t.either(-last.signal, with.signal))
+	within := t.truth()
+	for _, term := range t.terms {
+		carry := term.signal
+		if term.weight <= bound && t.ok() {
+			carry = t.addTo(counter, term)
+		}
+		within = t.both(within, -carry)
 	}
-	t.charge(literalBytes)
-	t.known[count] = slices.Insert(t.known[count], at, node)
-	return node
+	return within
+}
+
+// addTo adds a term to a counter, whose lowest bit comes first, and returns the overflow.
+func (t *threshold) addTo(counter []diagram.Lit, term term) (carry diagram.Lit) {
+	carry = -t.truth()
+	for i, bit := range counter {
+		flips := carry // a carry implies the term's signal
+		if term.weight>>i&1 == 1 {
+			flips = t.both(term.signal, -carry)
+			carry = t.either(carry, t.both(term.signal, bit))
+		} else {
+			carry = t.both(carry, bit)
+		}
+		counter[i] = t.differ(bit, flips)
+	}
+	return carry
 }

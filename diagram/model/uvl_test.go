@@ -107,30 +107,24 @@ func TestConstraintsOfImports(t *testing.T) {
 
 func TestFaultsOfUVL(t *testing.T) {
 	const typed = "features\n Integer n\nconstraints\n "
-	doubling := "features\n r\n  optional\n"
-	rng := rand.New(rand.NewPCG(1, 2))
-	for i := range 50 {
-		doubling += fmt.Sprintf("   f%d {w %d}\n", i, rng.IntN(1e9))
-	}
 	refused(t, map[string]string{
-		lunchUVL + "soup -> pie":                        `in:10: UVL has no operator "->"; write "=>"`,
-		lunchUVL + "(soup <-> pie)":                     `write "<=>"`,
-		lunchUVL + "soup && pie":                        `write "&"`,
-		lunchUVL + "soup OR pie":                        `write "|"`,
-		lunchUVL + "not soup":                           `write "!"`,
-		lunchUVL + "sum(cost) = 3":                      `write "=="`,
-		lunchUVL + "soup == pie":                        "to compare features, write <=>",
-		lunchUVL + "sum(costs) > 1":                     `in:10: no feature has the attribute "costs"; did you mean "cost"?`,
-		lunchUVL + "sum(cost, Drink) > 1":               `the feature "Drink" is not defined`,
-		lunchUVL + "soup.note == 'hot'":                 "comparisons of strings are not read",
-		lunchUVL + "floor(soup.cost) > 1":               "the function floor is not read",
-		lunchUVL + "sum(cost)":                          "compared with nothing",
-		lunchUVL + "(soup & pie) + 1 > 1":               "expected a number, found a condition",
-		lunchUVL + "sum(cost) < 1e30":                   "too many digits",
-		typed + "n > 3":                                 `in:4: this constrains the value of the typed feature "n" (Integer)`,
-		typed + "sum(n) > 3":                            "the typed feature",
-		doubling + "constraints\n sum(w) < 12000000000": "different values; round the numbers",
-		"features\n r\n  optinal\n   a":                 `did you mean "optional"?`,
-		"features\n r\nconstraint\n r":                  `did you mean "constraints"?`,
+		lunchUVL + "soup -> pie":          `in:10: UVL has no operator "->"; write "=>"`,
+		lunchUVL + "(soup <-> pie)":       `write "<=>"`,
+		lunchUVL + "soup && pie":          `write "&"`,
+		lunchUVL + "soup OR pie":          `write "|"`,
+		lunchUVL + "not soup":             `write "!"`,
+		lunchUVL + "sum(cost) = 3":        `write "=="`,
+		lunchUVL + "soup == pie":          "to compare features, write <=>",
+		lunchUVL + "sum(costs) > 1":       `in:10: no feature has the attribute "costs"; did you mean "cost"?`,
+		lunchUVL + "sum(cost, Drink) > 1": `the feature "Drink" is not defined`,
+		lunchUVL + "soup.note == 'hot'":   "comparisons of strings are not read",
+		lunchUVL + "floor(soup.cost) > 1": "the function floor is not read",
+		lunchUVL + "sum(cost)":            "compared with nothing",
+		lunchUVL + "(soup & pie) + 1 > 1": "expected a number, found a condition",
+		lunchUVL + "sum(cost) < 1e30":     "too many digits",
+		typed + "n > 3":                   `in:4: this constrains the value of the typed feature "n" (Integer)`,
+		typed + "sum(n) > 3":              "the typed feature",
+		"features\n r\n  optinal\n   a":   `did you mean "optional"?`,
+		"features\n r\nconstraint\n r":    `did you mean "constraints"?`,
 	})
 }
