@@ -12,7 +12,7 @@ func TestUnknownFormats(t *testing.T) {
 	const list = "The formats are DIMACS, UVL, FeatureIDE XML, AIGER, BLIF, BIF, XMLBIF, Hugin NET, GeNIe XDSL and UAI"
 	refused(t, map[string]string{
 		"// x\nFeatures\n r":      `the nearest is UVL, which begins with "features". ` + list,
-		"netwrok n {}":            `the nearest is BIF, which begins with "network"`,
+		"nettwork n {}":           `the nearest is BIF, which begins with "network"`,
 		"<featuremodel/>":         "the nearest is FeatureIDE XML",
 		"My circuit\n.inputs a\n": `no format begins with "My"; the nearest is BLIF`,
 		"module top(input a);":    "this is Verilog, which is not read; Yosys converts it to BLIF or AIGER. " + list,
