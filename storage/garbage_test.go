@@ -12,8 +12,10 @@ import (
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/dgraph-io/badger/v4/options"
+	"github.com/vmihailenco/msgpack/v5"
 
 	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/internal/disk"
 )
 
 // These tests are of one rule: Strata deletes only what it can show to be its own garbage.
@@ -116,4 +118,22 @@ func TestFormatTwoNeedsNoManifest(t *testing.T) {
 	}
 	must(obdd(t.Context(), s, grid(4), "later"))
 	wantSound(t, s)
+}
+
+// In format 2 a copy after the inventory's own may be a dead writer's, or that of a later commit.
+func TestAnOldInventoryOfFormatTwoLosesNoLaterCommit(t *testing.T) {
+	s := roomy(clone(t, formatTwo))
+	want, path := must(s.List(t.Context())), filepath.Join(s.Dir(), "INVENTORY")
+	var old map[string]any
+	ok(t, msgpack.Unmarshal(must(disk.ReadSealed(path)), &old))
+	old["serial"], old["tables"] = 6, old["tables"].([]any)[:1]
+	for _, path := range []string{path, filepath.Join(s.Dir(), "db2", "000006.inventory")} {
+		ok(t, disk.WriteSealed(path, must(msgpack.Marshal(old))))
+	}
+	must(s.Repair(t.Context()))
+	ok(t, s.Tag(t.Context(), "sdd", "spare"))
+	must(s.Untag(t.Context(), "spare"))
+	if wantSound(t, s); !reflect.DeepEqual(must(s.List(t.Context())), want) {
+		t.Error("the later commit is lost")
+	}
 }

@@ -95,11 +95,15 @@ func (db *DB) view() (*session, error) {
 	if err := db.settle(); err != nil {
 		return nil, err
 	}
-	var err error
 	if db.session == nil {
-		db.session, err = db.openToRead()
+		s, err := db.openToRead()
+		if err != nil {
+			return nil, err
+		}
+		db.session = s
+		db.warn(s)
 	}
-	return db.session, err
+	return db.session, nil
 }
 
 // leave gives up the session, with any writes in it.

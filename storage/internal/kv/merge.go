@@ -21,6 +21,8 @@ import (
 const (
 	// looseTables may lie on level 0, and logsPerTier logs of about one size make one.
 	looseTables, logsPerTier = 4, 8
+	// Logs above cheapLog take long to copy, so they are left alone until the store has manyLogs.
+	cheapLog, manyLogs = 16 << 20, 64
 	// A merge aims at fewTables, within these sizes.
 	fewTables                = 16
 	leastTable, largestTable = 1 << 20, 16 << 20
@@ -57,9 +59,12 @@ func (v *inventory) bottomIsDue() bool {
 func (db *DB) merge(all bool) error {
 	err := db.compact(all, all)
 	if all && errors.Is(err, errEntriesLost) { // format 1's tables are in no order of age, which dropping a deletion relies on
-		return db.compact(all, false)
+		err = db.compact(all, false)
 	}
-	return err
+	if err != nil {
+		return cmp.Or(db.stopped(), err)
+	}
+	return nil
 }
 
 // compact gives Badger copies of the tables to be merged, since it truncates them. For each of the others
@@ -159,7 +164,7 @@ func (v *inventory) crowdedLogs() []log {
 	tiers, full := map[int][]log{}, logLimit()/2
 	for _, l := range v.Logs {
 		tier := (bits.Len64(uint64(max(l.Size, leastLog))) - 1) / 3
-		if l.Oldest == 0 || l.Size > full {
+		if l.Oldest == 0 || l.Size > full || l.Size > cheapLog && len(v.Logs) < manyLogs {
 			continue
 		}
 		if tiers[tier] = append(tiers[tier], l); len(tiers[tier]) == logsPerTier {
@@ -210,7 +215,7 @@ func (db *DB) packLogs(logs []log) error {
 // It reads no logs.
 func (db *DB) Wasteful() (bool, error) {
 	// Beside its key and value, an entry has a version, offsets, a share of the index and so on.
-	const overhead, manyLogs = 64, 64
+	const overhead = 64
 	var logged, live int64
 	for _, l := range db.Logs {
 		logged += l.Size

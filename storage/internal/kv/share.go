@@ -93,10 +93,14 @@ func (db *DB) openAlone(eagerly int64) (*session, error) {
 		s.release()
 		return nil, disk.Explain(err, "opening the store")
 	}
+	return s, nil
+}
+
+// warn tells of the damaged tables that a session makes do with.
+func (db *DB) warn(s *session) {
 	for _, c := range s.checks {
 		if c.damage != nil && !db.lenient && db.Warn != nil {
 			db.Warn(c.damage)
 		}
 	}
-	return s, nil
 }

@@ -12,8 +12,8 @@ import (
 const (
 	// batchBytes go to Badger at once, which writes them while the next batch fills.
 	batchBytes = 1 << 20
-	// entryOverhead is at least what an entry takes beside its key and value, in a log or a memtable.
-	entryOverhead = 128
+	// Beside its key and value, an entry takes at most so many bytes in a log, and about so many in a table.
+	logOverhead, tableOverhead = 64, 32
 )
 
 // writer is the state of a DB that is being written.
@@ -34,7 +34,7 @@ type writer struct {
 type batch struct {
 	changes        []Change
 	bytes          []byte // that the changes point into
-	logged, inline int64  // at least what they take in a log, and in the memtable
+	logged, inline int64  // what they take in a log, and in a table
 }
 
 // A Change sets a key, or deletes it if Value is nil.
@@ -58,11 +58,11 @@ func (db *DB) Put(key, value []byte) error {
 		c.Value = b.bytes[start+len(key):]
 	}
 	b.changes = append(b.changes, c)
-	b.inline += int64(len(key) + entryOverhead)
+	b.inline += int64(len(key) + tableOverhead)
 	if len(c.Value) < logThreshold {
 		b.inline += int64(len(c.Value))
 	} else {
-		b.logged += int64(len(key) + len(c.Value) + entryOverhead)
+		b.logged += int64(len(key) + len(c.Value) + logOverhead)
 	}
 	db.Version, db.dirty = max(db.Version, firstVersion)+1, true
 	if b.logged+b.inline < batchBytes {
