@@ -29,7 +29,9 @@ func buildClauses(w *storage.Work, m *model.Model, target params) *graph.Graph {
 	}
 	defer w.Reserve(16*int64(len(f.Literals)), "the formula")()
 	plain, pieces := split(f, m.Variables)
-	if !target.Given {
+	if !target.Given && hasLongSum(m) { // whose terms are added in the order of their numbers
+		target.setVtree(w, nil, diagram.NaturalOrder(m.Variables))
+	} else if !target.Given {
 		plain = simplify.Equivalent(w.Job, plain, target.Effort).Formula()
 		target.setVtree(w, target.plan(w, outline(m, plain, pieces)).Vtree, nil)
 	}

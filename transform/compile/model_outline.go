@@ -47,6 +47,28 @@ func outline(m *model.Model, plain *diagram.Formula, pieces [][]diagram.Lit) *di
 	return f
 }
 
+// longSum is the number of terms from which a sum decides the order. The planner does not see that a sum's counter
+// must be carried from each term to the next, and an order that jumps among so many terms takes far longer than
+// one that suits the other constraints less.
+const longSum = 16
+
+// hasLongSum reports whether a feature model adds up many of its variables. Each term puts an exclusive or on top of
+// the counter's bits, so that shows as a long path of those.
+func hasLongSum(m *model.Model) bool {
+	depths := make([]int, m.Variables+1+len(m.Gates)) // by variable or gate
+	for i, g := range m.Gates {
+		depth := 0
+		for _, l := range g.Inputs {
+			depth = max(depth, depths[l.Var()])
+		}
+		if g.Op == model.Xor {
+			depth++
+		}
+		depths[m.Variables+1+i] = depth
+	}
+	return len(m.Outputs) == 0 && slices.Max(depths) >= longSum
+}
+
 func distinct(literals []diagram.Lit) []diagram.Lit {
 	slices.Sort(literals)
 	return slices.Compact(literals)
