@@ -17,6 +17,7 @@ import (
 // safe for concurrent use.
 //
 // A literal is a number, a name, or a minus and a name. A bare number always means that variable.
+// The alias "-dry" makes "dry" the name of its variable's negative literal.
 // Where a name would be mistaken, the literal is tagged: its number, then the name in parentheses, as
 // in -3(1). Helper variables have no literals.
 type Vocabulary struct {
@@ -33,9 +34,10 @@ type Vocabulary struct {
 	aliases            map[int][]string
 	states             []int
 
-	once      sync.Once
-	numbers   map[string]int32 // 0 for a name that several variables have; wholes[i] is variables+1+i
-	compounds []string         // the names that hold a separator, sorted
+	once sync.Once
+	// numbers has the literal of each name, or 0 if several share it. The number of wholes[i] is variables+1+i.
+	numbers   map[string]int32
+	compounds []string // the names that hold a separator, sorted
 	wholes    []whole
 }
 
@@ -74,17 +76,22 @@ func (v *Vocabulary) index() {
 	v.once.Do(func() {
 		v.numbers = make(map[string]int32, len(v.names))
 		secondary := map[string]int32{} // which give way to the names themselves
-		add := func(to map[string]int32, name string, variable int) {
-			if other, taken := to[name]; taken && int(other) != variable {
-				variable = 0
+		add := func(to map[string]int32, name string, literal int) {
+			if other, taken := to[name]; taken && int(other) != literal {
+				literal = 0
 			}
-			to[name] = int32(variable)
+			to[name] = int32(literal)
 		}
 		for variable := 1; variable <= v.variables && len(v.names)+len(v.aliases) > 0; variable++ {
 			for _, name := range v.Names(variable) {
 				add(v.numbers, name, variable)
 				if shown := Printable(name); shown != name {
 					add(secondary, shown, variable)
+				}
+			}
+			for _, alias := range v.aliases[variable] {
+				if name, negative := strings.CutPrefix(alias, "-"); negative && !areNumbers(name) {
+					add(secondary, name, -variable)
 				}
 			}
 		}
@@ -142,7 +149,7 @@ func (v *Vocabulary) named(text string, warn func(string)) (Lit, error) {
 	bare, signed := strings.CutPrefix(text, "-")
 	negated, foundBare := v.numbers[bare]
 	switch {
-	case found && signed && foundBare && plain != 0 && warn != nil:
+	case found && signed && foundBare && plain != 0 && plain != -negated && warn != nil:
 		warn(fmt.Sprintf("%s is taken for the name of variable %d; to negate %s, give its number", excerpt(text), plain, excerpt(bare)))
 	case !found:
 		plain, found, text = -negated, foundBare, bare
