@@ -7,13 +7,14 @@ import (
 
 	"github.com/strata-dd/strata/diagram/input"
 	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
 )
 
 func TestAdviceIsGivenOnlyWhereItCanHelp(t *testing.T) {
 	const again, more, beyond = "same command again", "--memory", "more memory than this machine has"
 	stopped := func(cause error) error { return &storage.StoppedError{Job: strings.Repeat("ab", 16), Cause: cause} }
-	needs := func(size string) error {
-		return fmt.Errorf("%w: the table needs %s, and 1 MiB are left; raise Options.Memory", storage.ErrMemory, size)
+	needs := func(bytes int64) error {
+		return fmt.Errorf("%w for the table; %w", storage.ErrMemory, column.Remedy(bytes))
 	}
 	for _, c := range []struct {
 		err      error
@@ -22,11 +23,11 @@ func TestAdviceIsGivenOnlyWhereItCanHelp(t *testing.T) {
 		unwanted []string
 	}{
 		{stopped(errTimeout), 0, again, []string{more}},
-		{stopped(needs("2.5 MiB")), 0, "larger --memory", []string{again}},
-		{stopped(needs("900 TiB")), 0, "jobs --drop abababababab", []string{again, more, "resume"}},
+		{stopped(needs(1 << 20)), 0, "larger --memory", []string{again}},
+		{stopped(needs(1 << 60)), 0, "jobs --drop abababababab", []string{again, more, "resume"}},
 		{stopped(fmt.Errorf("%w: the disk is full", storage.ErrStore)), 0, "Once that is put right", []string{again, more}},
-		{needs("900 TiB"), 0, beyond, []string{more}},
-		{fmt.Errorf("%w; raise Options.Memory to about 9.0 PiB, or search otherwise", storage.ErrMemory), 0, beyond + ", so search", []string{more}},
+		{needs(1 << 20), 0, "raise --memory", []string{beyond}},
+		{needs(1 << 60), 0, beyond, []string{more}},
 		{input.ErrMemory, storage.MinMemory, more, nil},
 		{input.ErrMemory, 1 << 60, "too small", []string{more}},
 	} {

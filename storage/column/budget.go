@@ -4,10 +4,24 @@ import (
 	"errors"
 
 	"github.com/dustin/go-humanize"
+
+	"github.com/strata-dd/strata/storage/internal/machine"
 )
 
 // ErrMemory is matched by the error of a job whose resident part outgrows the memory budget.
 var ErrMemory = errors.New("the memory budget is too small")
+
+// ErrMachine is matched, beside [ErrMemory], where no budget on this machine would do.
+var ErrMachine = errors.New("that is more memory than this machine has")
+
+// Remedy returns the end of the error for something that needs so many bytes and lacks them: the advice to raise
+// the budget, or [ErrMachine] if that cannot help.
+func Remedy(bytes int64) error {
+	if most := machine.Memory(); most > 0 && bytes > most { // 0 is "not known"
+		return ErrMachine
+	}
+	return errors.New("raise Options.Memory")
+}
 
 // threadBytes is what a worker's tasks and buffers take. Those of the first two are outside
 // [Config.Memory], and those of the others take at most a sixth of it.
@@ -34,8 +48,8 @@ func (j *Job) Spare() int64 {
 // job if too little would remain. Reservations under a megabyte always succeed.
 func (j *Job) Reserve(bytes int64, what string) (release func()) {
 	if spare, credit := j.balance(); bytes > 1<<20 && bytes > spare+credit {
-		j.Failf("%w: %s needs %s, and %s are left; raise Options.Memory", ErrMemory, what,
-			humanize.IBytes(uint64(bytes)), humanize.IBytes(uint64(max(0, spare+credit))))
+		j.Failf("%w: %s needs %s, and %s are left; %w", ErrMemory, what,
+			humanize.IBytes(uint64(bytes)), humanize.IBytes(uint64(max(0, spare+credit))), Remedy(bytes))
 	}
 	j.cache.account(bytes)
 	j.cache.shrink(0)

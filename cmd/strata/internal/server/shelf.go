@@ -13,6 +13,7 @@ import (
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/query"
 )
 
@@ -148,8 +149,8 @@ func (s *shelf) open(ctx context.Context, ref, version string, m meaning) (*entr
 	}
 	least, wanted, most := s.needs(&m)
 	if least > s.capacity {
-		return nil, fmt.Errorf("%w: the variables of %s need %s, and the server has %s for open diagrams; raise --memory",
-			storage.ErrMemory, ref, humanize.IBytes(uint64(least)), humanize.IBytes(uint64(s.capacity)))
+		return nil, fmt.Errorf("%w: the variables of %s need %s, and the server has %s for open diagrams; %w",
+			storage.ErrMemory, ref, humanize.IBytes(uint64(least)), humanize.IBytes(uint64(s.capacity)), column.Remedy(least))
 	}
 	free := s.makeRoom(wanted)
 	if least > free {
