@@ -37,15 +37,17 @@ func (w *whole) spellings() []string {
 // findWholes names each variable by what its indicators have before their first "=". Where two would then have
 // one name, the "=" is part of their names, and those go on to the last one that all their indicators share.
 func (v *Vocabulary) findWholes() []whole {
-	wholes, shared := make([]whole, len(v.states)), make([]string, len(v.states))
-	first, uses := 1, map[string]int{}
+	wholes := make([]whole, len(v.states))
+	shared := make([]string, len(v.states)) // how the names of each one's indicators all begin
+	uses := map[string]int{}
+	first := 1
 	for i, states := range v.states {
 		shared[i] = v.names[first]
 		for indicator := first + 1; indicator < first+states; indicator++ {
 			shared[i] = commonPrefix(shared[i], v.names[indicator])
 		}
 		name := shared[i][:max(0, strings.Index(shared[i], "="))]
-		wholes[i] = whole{name, first, states}
+		wholes[i] = whole{name: name, first: first, states: states}
 		uses[name]++
 		first += states
 	}
@@ -90,7 +92,7 @@ func (v *Vocabulary) States(model []Lit) map[string]string {
 	return states
 }
 
-// Indicators returns those of the states of a network's variable, or nil if there is none of that name.
+// Indicators returns the indicators of a network's variable, one for each state, or nil if no variable has that name.
 // The name may have "=*" after it, and must if it is a number.
 func (v *Vocabulary) Indicators(variable string) []int {
 	v.index()

@@ -14,10 +14,12 @@ import (
 // A name means one model. So does a hash that covers its legend. Any other hash stands for every model that has
 // been stored with its function, and answers only what those agree on.
 
-// labels returns the diagram that a reference means, and the names of its labels. A node's address has none.
+// labels returns the diagram that a reference means, and the names of its labels. A label holds the variables' names
+// and the legend of one model. A node's address has none.
 func (v *View) labels(ref string) (diagram.Hash, []string) {
 	hash, name, err := v.store.resolve(v.nodes, ref)
-	if _, notAddress := diagram.ParseAddress(ref); notAddress == nil && errors.Is(err, ErrNotFound) {
+	_, addressErr := diagram.ParseAddress(ref)
+	if addressErr == nil && errors.Is(err, ErrNotFound) {
 		return hash, nil
 	}
 	v.Fail(err)
@@ -35,7 +37,8 @@ func (v *View) namesIn(hash diagram.Hash, label string) map[int]string {
 // legendIn returns a label's legend. That of a network from format 2 is returned as it is written today.
 func (v *View) legendIn(hash diagram.Hash, label string) *diagram.Legend {
 	legend, err := v.nodes.Legend(hash, label)
-	if v.Fail(err); legend == nil || legend.Hashed || legend.Weights == nil {
+	v.Fail(err)
+	if legend == nil || legend.Hashed || legend.Weights == nil {
 		return legend
 	}
 	if states := statesOf(v.namesIn(hash, label), legend, v.Variables(hash.String())); states != nil {
@@ -50,10 +53,14 @@ func statesOf(names map[int]string, legend *diagram.Legend, variables int) (stat
 	previous, weights := "", legend.Weights
 	for indicator := 1; indicator <= variables-legend.Helpers; indicator++ {
 		variable, _, found := strings.Cut(names[indicator], "=")
-		if l := diagram.Lit(indicator); !found || weights.Default != nil || weights.Literals[l] != nil || weights.Literals[-l] != nil {
+		l := diagram.Lit(indicator)
+		weighted := weights.Default != nil || weights.Literals[l] != nil || weights.Literals[-l] != nil
+		if !found || weighted {
 			return nil
-		} else if indicator == 1 || variable != previous {
-			states, previous = append(states, 0), variable
+		}
+		if indicator == 1 || variable != previous {
+			states = append(states, 0)
+			previous = variable
 		}
 		states[len(states)-1]++
 	}
@@ -126,7 +133,11 @@ func (v *View) AgreedLegend(ref string) (legend *diagram.Legend, doubt error) {
 }
 
 func sameWeights(a, b *diagram.Weights) bool {
-	return *(&diagram.Legend{Hashed: true, Weights: a}).Digest(nil) == *(&diagram.Legend{Hashed: true, Weights: b}).Digest(nil)
+	digest := func(w *diagram.Weights) diagram.Hash {
+		legend := diagram.Legend{Hashed: true, Weights: w}
+		return *legend.Digest(nil)
+	}
+	return digest(a) == digest(b)
 }
 
 // Legend is [Store.Legend].

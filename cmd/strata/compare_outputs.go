@@ -41,7 +41,8 @@ func (c *sides) compareOutputs(compare comparer) (all verify.Answer, output stri
 			exponents = append(exponents, answer.ErrorExponent)
 		}
 	}
-	if all.True = true; exponents != nil { // the chances of error add up
+	all.True = true
+	if exponents != nil { // the chances of error add up
 		all.ErrorExponent = slices.Min(exponents) - bits.Len(uint(len(exponents)-1))
 	}
 	return all, "", nil

@@ -120,7 +120,7 @@ func newStateTable(words *diagram.Vocabulary, header string) *stateTable {
 	if i := strings.IndexAny(header, ",;\t"); i >= 0 {
 		t.separator = header[i : i+1]
 	}
-	if t.columns = strings.Count(header, t.separator) + 1; t.columns > 2*words.Variables()+1 {
+	if strings.Count(header, t.separator) > 2*words.Variables() { // too long for a header, so not worth splitting
 		return nil
 	}
 	names := splitCells(header, t.separator)
@@ -135,7 +135,8 @@ func newStateTable(words *diagram.Vocabulary, header string) *stateTable {
 		} else if indicators == nil {
 			return nil
 		}
-		t.states, t.variables = append(t.states, statesByName(words, indicators)), append(t.variables, name)
+		t.variables = append(t.variables, name)
+		t.states = append(t.states, statesByName(words, indicators))
 	}
 	return t
 }
@@ -148,9 +149,11 @@ func statesByName(words *diagram.Vocabulary, indicators []int) map[string]diagra
 	states := map[string]diagram.Lit{}
 	for _, indicator := range indicators {
 		_, state := words.State(indicator)
-		states[textMark+diagram.Printable(state)], states[diagram.Printable(state)] = diagram.Lit(indicator), diagram.Lit(indicator)
+		printed := diagram.Printable(state)
+		states[printed] = diagram.Lit(indicator)
+		states[textMark+printed] = diagram.Lit(indicator)
 	}
-	for _, indicator := range indicators {
+	for _, indicator := range indicators { // an exact name wins over a printed one
 		_, state := words.State(indicator)
 		states[state] = diagram.Lit(indicator)
 	}
@@ -161,7 +164,7 @@ func statesByName(words *diagram.Vocabulary, indicators []int) map[string]diagra
 func (t *stateTable) row(line string) (literals []diagram.Lit, err error) {
 	cells := splitCells(line, t.separator)
 	if len(cells) != t.columns {
-		return nil, fmt.Errorf("the header has %d columns, and this line has not", t.columns)
+		return nil, fmt.Errorf("the header has %d columns, and this line has %d", t.columns, len(cells))
 	}
 	for i, states := range t.states {
 		if cell := strings.TrimSpace(cells[i]); states[cell] != 0 {

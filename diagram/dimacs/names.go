@@ -32,6 +32,9 @@ func (n naming) counts() bool {
 
 func (n naming) doubtful() bool { return n.indented || n.counts() }
 
+// continuesClause reports whether a further number follows, as in a clause that is commented out and remarked on.
+func (n naming) continuesClause() bool { return strings.IndexAny(n.text, "-0123456789") == 0 }
+
 // tableRow matches the comments of a table of numbers.
 var tableRow = regexp.MustCompile(`^[-+.\d]+\s\PL+$`)
 
@@ -112,7 +115,7 @@ func (p *parser) resolveNames() {
 	for _, n := range p.negations {
 		if n.variable > f.Formula.Variables {
 			drop(n, hasNames, "the variable is above those that the header declares")
-		} else if n.text[0]-'0' > 9 && n.text[0] != '-' { // which would be a clause and a remark on it
+		} else if !n.continuesClause() {
 			f.nameNegation(n)
 		}
 	}

@@ -117,7 +117,7 @@ func transposed(entries []diagram.Lit, length int) []diagram.Lit {
 	return turned
 }
 
-// finish takes the format's word for a table.
+// finish adds the deferred tables, and returns the model. Its messages call a table what the format does.
 func (b *bayes) finish(table string) *Model {
 	for i, d := range b.deferred {
 		if !b.ok() {

@@ -23,6 +23,7 @@ type beginning struct {
 	text     string
 }
 
+// ofVariables stands in place of a variable where the name is a variable's own, and not a state's.
 const ofVariables = -1
 
 var bifSyntax = syntax{symbols: `(){}[];,|"`, quotes: `"`}
@@ -68,13 +69,14 @@ func (p *bif) property() {
 	p.raw = p.raw[:0]
 	previous, last := byte(' '), byte('=') // the byte before the cursor, and the last that was no blank
 	for c, more := p.peek(); more && c != ';'; c, more = p.peek() {
+		afterBlank := previous <= ' '
 		switch {
-		case c == '"' && (previous <= ' ' || strings.IndexByte("=(,:", previous) >= 0):
+		case c == '"' && (afterBlank || strings.IndexByte("=(,:", previous) >= 0):
 			p.quoted(c)
-		case previous <= ' ' && p.atComment(c) && (p.at("/*") || !bytes.HasSuffix(bytes.TrimSpace(p.PeekLine()), []byte(";"))):
+		case afterBlank && p.atComment(c) && !p.wouldHideEnd():
 			p.comment()
 			continue
-		case p.cursor > p.line && previous <= ' ' && last != '=' && (c == '(' || c == '}' || p.at("table ") || p.at("default ")):
+		case afterBlank && p.cursor > p.line && last != '=' && p.atStatement(c):
 			p.fail(`the property lacks its ";"`)
 		default:
 			p.take(1)
@@ -88,6 +90,16 @@ func (p *bif) property() {
 	}
 	p.next()
 	p.expect(";")
+}
+
+// wouldHideEnd reports whether a comment at the cursor would run to a semicolon that ends its line.
+func (p *bif) wouldHideEnd() bool {
+	return !p.at("/*") && bytes.HasSuffix(bytes.TrimSpace(p.PeekLine()), []byte(";"))
+}
+
+// atStatement reports whether the byte at the cursor begins a row or a table, or ends the block.
+func (p *bif) atStatement(c byte) bool {
+	return c == '(' || c == '}' || p.at("table ") || p.at("default ")
 }
 
 // list reads items up to a closing symbol, which it leaves. Commas and bars are as good as blanks.

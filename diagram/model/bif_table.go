@@ -28,6 +28,7 @@ type bifRow struct {
 // A star is every state of one parent, whose rows lie a stride apart.
 type star struct{ states, stride int }
 
+// rowBytes is about what a row takes beside its stars and values.
 const rowBytes = 160
 
 func (p *bif) probability() {
@@ -63,7 +64,9 @@ func (p *bif) probability() {
 
 // probabilities reads one statement of a block.
 func (p *bif) probabilities(t *bifTable) {
-	line, states, repeated := p.line, p.net.model.States[t.family[0]], t.whole != nil
+	line := p.line
+	states := p.net.model.States[t.family[0]]
+	repeated := t.whole != nil
 	switch {
 	case p.accept("table"):
 		repeated = repeated || len(t.rows) > 0

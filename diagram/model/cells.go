@@ -27,17 +27,19 @@ type pin struct {
 // without a model does not say which is which, so it is taken to drive those that nothing else does.
 func (p *blif) cutCells() {
 	drives := map[*pin]bool{}
-	for _, modelled := range []bool{true, false} {
+	cut := func(driven func(c cell, end pin) bool) {
 		for _, c := range p.cells {
 			p.line = c.line
 			for i, end := range c.pins {
-				if modelled && c.box != nil && !c.box.ports[end.name] || !modelled && c.box == nil && p.undriven(end.signal) {
+				if driven(c, end) {
 					drives[&c.pins[i]] = true
 					p.variable(end.signal)
 				}
 			}
 		}
 	}
+	cut(func(c cell, end pin) bool { return c.box != nil && !c.box.ports[end.name] })
+	cut(func(c cell, end pin) bool { return c.box == nil && p.undriven(end.signal) })
 	for _, c := range p.cells {
 		for i, end := range c.pins {
 			if !drives[&c.pins[i]] && !p.undriven(end.signal) {
@@ -119,7 +121,8 @@ func (p *blif) nextState(family, letters, settings string, signal func(pin strin
 	choose := func(condition, then, otherwise diagram.Lit) diagram.Lit {
 		return p.or(p.and(condition, then), p.and(-condition, otherwise))
 	}
-	next, controls := signal("Q"), "ELSR"
+	next := signal("Q")
+	controls := "ELSR" // enable, load, set and reset: a later one overrides an earlier
 	if family != "SR" {
 		next = signal("D")
 	}

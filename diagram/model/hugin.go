@@ -161,7 +161,8 @@ func (p *hugin) potential(line int) {
 	})
 	switch {
 	case hasData:
-		if p.net.addRows(family, size, d); hasExpression {
+		p.net.addRows(family, size, d)
+		if hasExpression {
 			p.note(line, "the expression (model_data) of %q is not used, only its data", d.child)
 		}
 	case hasExpression:

@@ -112,7 +112,9 @@ func (n *network) checkRows() {
 		row, count := sums.off()
 		if count == 0 {
 			continue
-		} else if faulty++; faulty > maxRowWarnings {
+		}
+		faulty++
+		if faulty > maxRowWarnings {
 			continue
 		}
 		parents := slices.DeleteFunc(slices.Clone(t.Scope), func(x int) bool { return x == child })

@@ -15,11 +15,14 @@ import (
 type sum map[diagram.Lit]*big.Rat
 
 const (
+	// termBytes is about what a weight takes, with its place in a sum.
 	termBytes = 256
 	// maxWeightBits keeps a chain of products from filling the memory with digits.
 	maxWeightBits = 1 << 10
 	// maxTotal bounds the weights of a comparison together, once they are whole numbers.
 	maxTotal = 1 << 61
+
+	tooManyDigits = "the numbers of this comparison have too many digits; round them"
 )
 
 func constant(value *big.Rat) sum { return sum{0: value} }
@@ -44,7 +47,7 @@ func (n *netlist) product(a, b sum) sum {
 				both = n.and(x, y)
 			}
 			if weight.Num().BitLen()+weight.Denom().BitLen() > maxWeightBits {
-				n.fail("the numbers of this comparison have too many digits; round them")
+				n.fail(tooManyDigits)
 			}
 			if !n.Hold(termBytes) {
 				return sum{}
@@ -101,26 +104,36 @@ type term struct {
 	weight int64
 }
 
-// signs returns the threshold of a sum, which it scales to whole numbers. The terms are in the order of the features.
-func (n *netlist) signs(s sum) *threshold {
+// commonDenominator returns the least number that makes all the weights whole, unless that has too many digits.
+func (s sum) commonDenominator() *big.Rat {
 	scale := big.NewRat(1, 1)
 	for _, weight := range s {
 		if scale.Num().BitLen() <= maxWeightBits {
-			scale.Mul(scale, new(big.Rat).SetInt(new(big.Rat).Mul(scale, weight).Denom()))
+			lacking := new(big.Rat).Mul(scale, weight).Denom()
+			scale.Mul(scale, new(big.Rat).SetInt(lacking))
 		}
 	}
-	t, magnitude := &threshold{netlist: n}, int64(0)
-	for _, l := range slices.SortedFunc(maps.Keys(s), func(a, b diagram.Lit) int {
+	return scale
+}
+
+// signs returns the threshold of a sum, which it scales to whole numbers. The terms are in the order of the features.
+func (n *netlist) signs(s sum) *threshold {
+	byFeature := func(a, b diagram.Lit) int {
 		return cmp.Or(cmp.Compare(n.signals[a.Var()].number, n.signals[b.Var()].number), cmp.Compare(a, b))
-	}) {
+	}
+	t := &threshold{netlist: n}
+	scale := s.commonDenominator()
+	var magnitude int64
+	for _, l := range slices.SortedFunc(maps.Keys(s), byFeature) {
 		scaled := new(big.Rat).Mul(scale, s[l])
 		weight := scaled.Num().Int64()
 		if !scaled.IsInt() || scaled.Num().CmpAbs(big.NewInt(maxTotal-magnitude)) > 0 {
-			n.fail("the numbers of this comparison have too many digits; round them")
+			n.fail(tooManyDigits)
 			break
 		}
 		size := max(weight, -weight)
-		if magnitude += size; l == 0 || weight < 0 {
+		magnitude += size
+		if l == 0 || weight < 0 { // a negative weight counts always, and is given back where its signal is false
 			t.offset -= weight
 		}
 		if l != 0 && weight != 0 {

@@ -37,7 +37,9 @@ func (p *uvl) comparison() operand {
 	if symbol == "" {
 		return left
 	}
-	c := comparison{p.net.fresh(""), symbol, p.asNumber(left), p.asNumber(p.arithmetic("+", "-")), p.name, left.line}
+	c := comparison{signal: p.net.fresh(""), symbol: symbol, file: p.name, line: left.line}
+	c.left = p.asNumber(left)
+	c.right = p.asNumber(p.arithmetic("+", "-"))
 	p.comparisons = append(p.comparisons, c)
 	return operand{formula: c.signal, line: left.line}
 }
@@ -113,14 +115,15 @@ func (p *uvl) asNumber(o operand) number {
 	return func() quotient {
 		last := len(o.name) - 1
 		owner := p.featureNamed(o.name[:last])
-		i := slices.IndexFunc(p.values[o.name[last]], func(v attributeValue) bool { return v.feature == owner })
+		values := p.values[o.name[last]]
+		i := slices.IndexFunc(values, func(v attributeValue) bool { return v.feature == owner })
 		switch f := p.featureNamed(o.name); {
-		case i >= 0 && p.values[o.name[last]][i].number() != nil:
-			return whole(sum{owner: p.values[o.name[last]][i].number()})
+		case i >= 0 && values[i].number() != nil:
+			return whole(sum{owner: values[i].number()})
 		case i >= 0:
 			p.net.fail("the attribute %q is no number; comparisons of strings are not read", name)
 		case p.types[f] != "":
-			p.net.fail("this constrains the value of the typed feature %q (%s), which is not read; only its presence is", name, p.types[f])
+			p.refuseTyped(name, p.types[f])
 		case f != 0:
 			p.net.fail("the feature %q is no number; to compare features, write <=>", name)
 		case owner != 0:
@@ -132,6 +135,10 @@ func (p *uvl) asNumber(o operand) number {
 		}
 		return whole(sum{})
 	}
+}
+
+func (p *uvl) refuseTyped(name, kind string) {
+	p.net.fail("this constrains the value of the typed feature %q (%s), which is not read; only its presence is", name, kind)
 }
 
 // featureNamed returns a feature of the tree, or 0.
@@ -181,7 +188,7 @@ func (p *uvl) total(key string, root []string) sum {
 		p.net.fail("the feature %q is not defined", strings.Join(root, "."))
 	}
 	if kind := p.types[p.featureNamed([]string{key})]; p.values[key] == nil && kind != "" {
-		p.net.fail("this constrains the value of the typed feature %q (%s), which is not read; only its presence is", key, kind)
+		p.refuseTyped(key, kind)
 	} else if p.values[key] == nil {
 		p.net.fail("no feature has the attribute %q%s", key, suggestion(key, slices.Sorted(maps.Keys(p.values))...))
 	}

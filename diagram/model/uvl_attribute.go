@@ -53,7 +53,9 @@ func (p *uvl) value() string {
 			p.list("[", "]", func() { p.value() })
 			plain = false
 		default:
-			if plain = plain && p.kind != quotedToken && (first || p.gap == "") && written.Len() < text.MaxName; plain {
+			joined := first || p.gap == ""
+			plain = plain && joined && p.kind != quotedToken && written.Len() < text.MaxName
+			if plain {
 				written.WriteString(p.text)
 			}
 			p.next()

@@ -68,7 +68,14 @@ func forcedImports(m *Model, imported []importedClause) (notes []string) {
 				count++
 			}
 		}
-		values[1+m.Variables+i] = g.Op == And && count == len(g.Inputs) || g.Op == Xor && count%2 == 1 || g.Op == AtMost && count <= g.Bound
+		switch value := &values[1+m.Variables+i]; g.Op {
+		case And:
+			*value = count == len(g.Inputs)
+		case Xor:
+			*value = count%2 == 1
+		case AtMost:
+			*value = count <= g.Bound
+		}
 	}
 	noted := map[string]bool{}
 	for _, c := range imported {

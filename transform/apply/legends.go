@@ -25,7 +25,7 @@ func ownsResult(l *diagram.Legend) bool { return isBound(l) || l != nil && l.Has
 
 // cutsLoose is the error for an operation that could add models to a diagram with such a legend.
 func cutsLoose(operation, ref string, l *diagram.Legend) error {
-	const advice = "it takes only condition, and, and diff with it first"
+	const advice = `the operations that it takes are "condition", "and", and "diff" as the first operand`
 	if helpers(l) == 0 {
 		return fmt.Errorf("%s would give the variables of the network %s several states at once, or none; %s", operation, ref, advice)
 	}
