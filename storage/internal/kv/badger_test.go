@@ -10,6 +10,7 @@ import (
 
 	"github.com/strata-dd/strata/storage/internal/disk"
 	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/sst"
 )
 
 // These tests are of the ways in which Badger fails without saying so. A folder under the name of its
@@ -64,7 +65,7 @@ func TestALateCheckVouchesForEveryRead(t *testing.T) {
 	path := v.path(late.ID, tableExt)
 	content, err := os.ReadFile(path)
 	ok(t, err)
-	clear(content[len(content)/2:][:2*blockBytes])
+	clear(content[len(content)/2:][:2*sst.BlockBytes])
 	ok(t, os.WriteFile(path, content, 0o666))
 	ok(t, Read(t.Context(), o, func(db *DB) error {
 		if s, err := db.view(); err != nil || s.firstDamage() != nil {
@@ -74,7 +75,7 @@ func TestALateCheckVouchesForEveryRead(t *testing.T) {
 			count := 0
 			err := db.Keys(key(i), key(i+3), func([]byte, *Cursor) error { count++; return nil })
 			found, getErr := db.Get(key(i), nil)
-			if near := late.span().meets(span{key(i), key(i + 3)}); !near && (err != nil || getErr != nil) {
+			if near := late.span().Meets(sst.Span{From: key(i), To: key(i + 3)}); !near && (err != nil || getErr != nil) {
 				t.Fatalf("far from the damage, key %d gives %v and %v", i, err, getErr)
 			} else if count != 3 && !errors.Is(err, fault.ErrDamaged) || !found && !errors.Is(getErr, fault.ErrDamaged) {
 				t.Fatalf("from key %d there are %d keys: %v, %v", i, count, err, getErr)

@@ -8,8 +8,6 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/dgraph-io/badger/v4"
-
 	"github.com/strata-dd/strata/storage/internal/disk"
 	"github.com/strata-dd/strata/storage/internal/failpoint"
 )
@@ -19,7 +17,10 @@ func (db *DB) prepare() (err error) {
 	if db.prepared {
 		return nil
 	}
-	defer func() { db.prepared, err = err == nil, disk.Explain(err, "opening the store") }()
+	defer func() {
+		db.prepared = err == nil
+		err = disk.Explain(err, "opening the store")
+	}()
 	if err := call(db.Prepare); err != nil {
 		return err
 	} else if err := makeFolder(filepath.Join(db.dir, snapshotDir)); err != nil {
@@ -85,7 +86,8 @@ func (db *DB) commit() error {
 	if err == nil {
 		err = cmp.Or(db.declare(db.inventory), disk.SyncDir(db.folder()))
 	}
-	if failpoint.Hit("store/flushed"); err == nil {
+	failpoint.Hit("store/flushed")
+	if err == nil {
 		err = disk.Replace(filepath.Join(db.dir, inventoryFile), db.declared)
 	}
 	if err != nil {
@@ -106,8 +108,7 @@ func (v *inventory) confirm() {
 	if isMissing(declared) {
 		return
 	}
-	for name, content := range map[string][]byte{badger.ManifestFilename: v.Manifest, badger.KeyRegistryFileName: v.Registry} {
-		path := filepath.Join(v.folder(), name)
+	for path, content := range v.badgerFiles(v.folder()) {
 		if had, _ := os.ReadFile(path); content != nil && !bytes.Equal(had, content) {
 			_ = disk.ReplaceUnsynced(path, content)
 		}

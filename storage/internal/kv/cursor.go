@@ -12,6 +12,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/sst"
 )
 
 // nearby is how many steps a cursor tries before it seeks.
@@ -64,7 +65,8 @@ func (c *Cursor) Advance(to []byte) (key []byte, err error) {
 }
 
 func (c *Cursor) move(to []byte, steps int) (key []byte, err error) {
-	if c.key = to; c.it == nil || c.session != c.db.session {
+	c.key = to
+	if c.it == nil || c.session != c.db.session {
 		if err := c.begin(); err != nil || c.it == nil {
 			return nil, err
 		}
@@ -82,7 +84,7 @@ func (c *Cursor) move(to []byte, steps int) (key []byte, err error) {
 	if found {
 		reached = c.it.Item().Key()
 	}
-	if err := c.db.vouch(c.session, span{to, reached}, c.since); err != nil || !found {
+	if err := c.db.vouch(c.session, sst.Span{From: to, To: reached}, c.since); err != nil || !found {
 		return nil, err
 	}
 	c.key = append(c.key[:0], reached...)
@@ -137,7 +139,7 @@ func (db *DB) Get(key []byte, use func(value []byte) error) (found bool, err err
 	s, err := db.view()
 	if err != nil || s.DB == nil {
 		return false, err
-	} else if err := db.vouch(s, span{key, key}, 0); err != nil {
+	} else if err := db.vouch(s, sst.At(key), 0); err != nil {
 		return false, err
 	}
 	defer s.survive(&err, debug.SetPanicOnFault(true))

@@ -15,6 +15,8 @@ import (
 	"sync"
 
 	"github.com/gofrs/flock"
+
+	"github.com/strata-dd/strata/storage/internal/sst"
 )
 
 // Memory is what a writer takes, but for merging tables above the least size. A reader takes next
@@ -54,7 +56,7 @@ type DB struct {
 	pin     *flock.Flock // may be nil
 	lenient bool         // reads pass over what damage may have taken
 	lossy   bool         // it has taken something
-	holes   []span       // where it may have taken keys
+	holes   []sst.Span   // where it may have taken keys
 
 	mu      sync.Mutex // for readers that open the session, or hand it the batch
 	session *session   // nil until it is needed
@@ -119,9 +121,4 @@ func (db *DB) close() {
 }
 
 // stopped returns the cause once the context has ended.
-func (db *DB) stopped() error {
-	if db.ctx.Err() == nil {
-		return nil
-	}
-	return context.Cause(db.ctx)
-}
+func (db *DB) stopped() error { return context.Cause(db.ctx) }

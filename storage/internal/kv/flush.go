@@ -2,6 +2,7 @@ package kv
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/strata-dd/strata/storage/internal/disk"
 	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/sst"
 )
 
 // Badger writes through memory maps, where a full disk is a signal and no error. So its memtables and
@@ -25,7 +27,9 @@ const (
 	writerRoom = mostInline + 12<<20
 	// reserveAhead is the most that a kernel allocates for one write to a map.
 	reserveAhead = 2 << 20
-	logHeader    = 20 // bytes
+	// After each writeBackBytes of a large log the kernel is asked to write it, so that its sync has little to do.
+	writeBackBytes = 16 << 20
+	logHeader      = 20 // bytes
 )
 
 // logLimit returns the size of a large log. Badger starts with a sparse file of twice that.
@@ -37,16 +41,23 @@ type growingLog struct {
 	limit, reserved, inline int64
 }
 
+func (l *growingLog) hasRoom(b *batch) bool {
+	return l.Size+b.logged <= l.limit && l.inline+b.inline <= mostInline
+}
+
+// writes reports whether there is a session, and it takes writes.
+func (s *session) writes() bool { return s != nil && s.log != nil }
+
 // makeRoom sees to a session that can take the batch.
 func (db *DB) makeRoom() error {
 	b := &db.batch
-	if s := db.session; s == nil || s.log == nil || s.log.Size+b.logged > s.log.limit || s.log.inline+b.inline > mostInline {
-		large := b.logged > batchBytes/2 || s != nil && s.log != nil
+	if !db.session.writes() || !db.session.log.hasRoom(b) {
+		large := b.logged > batchBytes/2 || db.session.writes()
 		if err := db.endSession(); err != nil {
 			return err
 		} else if err := db.openToWrite(large); err != nil {
 			db.leave()
-			return disk.Explain(err, "writing to the store")
+			return writeError(err)
 		}
 	}
 	l, logs := db.session.log, db.session.logs
@@ -56,16 +67,17 @@ func (db *DB) makeRoom() error {
 	if logs.InStore {
 		if err := disk.NeedRoom(db.dir, disk.Margin); err != nil {
 			return err
-		} else if l.Size>>24 > before>>24 { // so that the sync at its end finds little to do
+		} else if l.Size/writeBackBytes > before/writeBackBytes {
 			go disk.StartWriting(path)
 		}
 		end += reserveAhead
 	}
 	start := l.reserved
-	if l.reserved = max(start, end); end <= start {
+	if end <= start {
 		return nil
 	}
-	return disk.Explain(disk.Reserve(path, start, end-start), "writing to the store")
+	l.reserved = end
+	return writeError(disk.Reserve(path, start, end-start))
 }
 
 // openToWrite starts a session for the batch and those after it.
@@ -88,7 +100,7 @@ func (db *DB) openToWrite(large bool) error {
 	}
 	s := newSession(folder)
 	db.session = s
-	s.log = &growingLog{log: log{Size: logHeader, Oldest: db.Version - uint64(len(db.batch.changes)) + 1}, limit: smallLog, reserved: blockBytes}
+	s.log = &growingLog{log: log{Size: logHeader, Oldest: db.Version - uint64(len(db.batch.changes)) + 1}, limit: smallLog, reserved: sst.BlockBytes}
 	if large {
 		s.log.limit = logLimit()
 		if s.logs, err = disk.NewPrivateIn(db.dir, disk.Margin); err != nil {
@@ -125,7 +137,7 @@ func (s *session) readyToWrite(files int) error {
 // endSession closes Badger, and takes what it has written into the store's folder.
 func (db *DB) endSession() error {
 	s := db.session
-	if s == nil || s.log == nil {
+	if !s.writes() {
 		db.leave()
 		return nil
 	}
@@ -133,10 +145,11 @@ func (db *DB) endSession() error {
 	if err == nil {
 		err = db.adopt(s)
 	}
-	if db.leave(); err == nil && db.mergeIsDue() {
+	db.leave()
+	if err == nil && db.mergeIsDue() {
 		_ = db.merge(db.bottomIsDue()) // damage, a full disk or a stop leave that to a later writer
 	}
-	return disk.Explain(err, "writing to the store")
+	return writeError(err)
 }
 
 // adopt makes the inventory that of a session which Badger has closed, or on an error changes nothing.
@@ -158,11 +171,15 @@ func (db *DB) adopt(s *session) (err error) {
 		if old, ok := known[t.ID]; ok {
 			next.Tables[i] = old
 			next.Tables[i].Level = t.Level
-		} else if added[name] = s.folder; next.Tables[i].examine(s.folder.Path(name), true) != nil {
+		} else if err := next.Tables[i].examine(s.folder.Path(name), true); errors.Is(err, fault.ErrDamaged) {
 			return fault.Store("Badger has not written %s whole", s.folder.Path(name))
+		} else if err != nil {
+			return err
+		} else {
+			added[name] = s.folder
 		}
 	}
-	if s.log != nil && s.log.Size > logHeader {
+	if s.writes() && s.log.Size > logHeader {
 		l, name := s.log.log, fileName(s.log.ID, logExt)
 		l.Size = sizeOf(s.logs.Path(name))
 		next.Logs, added[name] = append(slices.Clip(next.Logs), l), s.logs

@@ -195,15 +195,22 @@ func (v *inventory) sealed() []byte {
 	return disk.Seal(content.Bytes())
 }
 
-// describe puts Badger's own files in a private folder. Badger makes those that are lacking.
-func (v *inventory) describe(folder *disk.Private) (err error) {
-	manifest := v.Manifest
-	if manifest == nil && len(v.Tables) > 0 {
-		manifest = v.legacyManifest()
+// badgerFiles returns the content of Badger's own two files, by their paths in a folder.
+func (v *inventory) badgerFiles(folder string) map[string][]byte {
+	return map[string][]byte{
+		filepath.Join(folder, badger.ManifestFilename):    v.Manifest,
+		filepath.Join(folder, badger.KeyRegistryFileName): v.Registry,
 	}
-	for name, content := range map[string][]byte{badger.ManifestFilename: manifest, badger.KeyRegistryFileName: v.Registry} {
+}
+
+// describe puts Badger's own files in a private folder. Badger makes those that are lacking.
+func (v inventory) describe(folder *disk.Private) (err error) {
+	if v.Manifest == nil && len(v.Tables) > 0 {
+		v.Manifest = v.legacyManifest()
+	}
+	for path, content := range v.badgerFiles(folder.Dir) {
 		if content != nil {
-			err = cmp.Or(err, os.WriteFile(folder.Path(name), content, 0o666))
+			err = cmp.Or(err, os.WriteFile(path, content, 0o666))
 		}
 	}
 	return err

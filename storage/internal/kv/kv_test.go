@@ -214,3 +214,33 @@ func TestWiderDamageWithinABlockSparesItsOtherEntries(t *testing.T) {
 		return err
 	}))
 }
+
+// No checksum of an entry covers its version.
+func TestADamagedVersionHidesNoLaterWrite(t *testing.T) {
+	o, path, content, _ := damageable(t)
+	const versionAndFlags = 8 + 3 // between a key and its value
+	version := bytes.Index(content, bytes.Repeat([]byte{'b'}, 200)) - versionAndFlags
+	content[version+1], content[version+2] = 1, 2 // it is stored inverted, so this raises it
+	ok(t, os.WriteFile(path, content, 0o666))
+	wantRepairedAndWritable(t, o)
+}
+
+func TestAnInventoryRecoveredFromDamagedTablesHidesNoLaterWrite(t *testing.T) {
+	o, path, content, _ := damageable(t)
+	content[len(content)-40] ^= 1 // in the index, which has the table's highest version
+	ok(t, os.WriteFile(path, content, 0o666))
+	removeFiles(append(snapshots(o.Dir), filepath.Join(o.Dir, inventoryFile)))
+	wantRepairedAndWritable(t, o)
+}
+
+func wantRepairedAndWritable(t *testing.T, o Options) {
+	t.Helper()
+	_, err := Repair(t.Context(), o, func(*DB, []error) error { return nil })
+	ok(t, err)
+	for _, i := range []int{59, 1} {
+		put(t, o, i, i+1, 'z', 1)
+		if got, err := read(t.Context(), o); got[string(key(i))] != "z" {
+			t.Errorf("after the repair and a write, key %d has %.10q: %v", i, got[string(key(i))], err)
+		}
+	}
+}

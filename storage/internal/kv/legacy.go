@@ -2,8 +2,8 @@ package kv
 
 import (
 	"encoding/binary"
+	"hash/crc32"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/dgraph-io/badger/v4/pb"
@@ -41,9 +41,11 @@ func (v *inventory) legacyManifest() []byte {
 	for _, t := range v.legacyTables() {
 		set.Changes = append(set.Changes, &pb.ManifestChange{Id: t.ID, Op: pb.ManifestChange_CREATE, Level: uint32(t.Level)})
 	}
-	changes, _ := proto.Marshal(&set) // only strings can be invalid, and it has none
-	manifest := binary.BigEndian.AppendUint32([]byte("Bdgr\x00\x00\x00\x08"), uint32(len(changes)))
-	return append(binary.BigEndian.AppendUint32(manifest, crc(changes)), changes...)
+	changes, _ := proto.Marshal(&set)    // only strings can be invalid, and it has none
+	const magic = "Bdgr\x00\x00\x00\x08" // with the version of Badger's format
+	manifest := binary.BigEndian.AppendUint32([]byte(magic), uint32(len(changes)))
+	manifest = binary.BigEndian.AppendUint32(manifest, crc32.Checksum(changes, crc32.MakeTable(crc32.Castagnoli)))
+	return append(manifest, changes...)
 }
 
 // afterDeadWriter returns the inventory that a writer did not live to commit, if its files are all there,
@@ -75,7 +77,7 @@ func (db *DB) leaveLegacy() error {
 			return err
 		}
 	}
-	if draft, err := readInventory(db.dir, filepath.Join(db.Notes(), inventoryFile)); err == nil && draft.Manifest == nil {
+	if draft, err := readInventory(db.dir, draftFile(db.dir)); err == nil && draft.Manifest == nil {
 		dropDraft(db.dir)
 	}
 	if !db.lenient {

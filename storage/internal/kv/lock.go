@@ -51,8 +51,9 @@ func (db *DB) asWriter(purpose string, use func(damage error) error) error {
 			sweep(db.dir)
 		}
 		defer func() {
-			if db.close(); damage == nil || db.committed {
-				db.awaited = sweep(db.dir)
+			db.close()
+			if damage == nil || db.committed {
+				db.leftForReaders = sweep(db.dir)
 			}
 		}()
 		failpoint.Hit("store/opened")

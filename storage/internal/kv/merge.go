@@ -15,6 +15,7 @@ import (
 	"github.com/strata-dd/strata/storage/internal/disk"
 	"github.com/strata-dd/strata/storage/internal/failpoint"
 	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/sst"
 )
 
 // Badger takes a descriptor for each file, so tables and logs have to stay few.
@@ -87,7 +88,7 @@ func (db *DB) compact(all, discard bool) error {
 	for _, t := range db.Tables {
 		copied := folder.Path(fileName(t.ID, tableExt))
 		if !all && t.Level == bottom {
-			stubs, err = append(stubs, t.ID), os.WriteFile(copied, t.stub(), 0o666)
+			stubs, err = append(stubs, t.ID), os.WriteFile(copied, sst.Stub(t.span()), 0o666)
 		} else if err = t.examine(db.path(t.ID, tableExt), true); err == nil { // only a repair gives up a damaged table
 			err = disk.Copy(db.path(t.ID, tableExt), copied)
 		}
@@ -133,7 +134,8 @@ func (s *session) compact(o badger.Options, all, discard bool) error {
 			}
 			return s.stop()
 		}
-		if loose = left; discard {
+		loose = left
+		if discard {
 			s.SetDiscardTs(math.MaxUint64)
 		}
 		if all {
@@ -160,14 +162,15 @@ func (s *session) digest(live bool) (sum uint64) {
 // crowdedLogs returns the logs of a tier that has enough of them, if there is one. Each tier has logs
 // of eight times the size, so a value is copied a few times at most.
 func (v *inventory) crowdedLogs() []log {
-	const leastLog = 256 << 10
+	const leastLog, bitsPerTier = 256 << 10, 3 // smaller logs are all of one tier
 	tiers, full := map[int][]log{}, logLimit()/2
 	for _, l := range v.Logs {
-		tier := (bits.Len64(uint64(max(l.Size, leastLog))) - 1) / 3
+		tier := (bits.Len64(uint64(max(l.Size, leastLog))) - 1) / bitsPerTier
 		if l.Oldest == 0 || l.Size > full || l.Size > cheapLog && len(v.Logs) < manyLogs {
 			continue
 		}
-		if tiers[tier] = append(tiers[tier], l); len(tiers[tier]) == logsPerTier {
+		tiers[tier] = append(tiers[tier], l)
+		if len(tiers[tier]) == logsPerTier {
 			return tiers[tier]
 		}
 	}
@@ -175,6 +178,7 @@ func (v *inventory) crowdedLogs() []log {
 }
 
 // packLogs writes the values in some logs anew, and drops those logs. It knows their values by version.
+// On an error the logs stay, and what it has written so far does no harm.
 func (db *DB) packLogs(logs []log) error {
 	if len(logs) == 0 {
 		return nil
@@ -186,23 +190,24 @@ func (db *DB) packLogs(logs []log) error {
 	if err := disk.NeedRoom(db.dir, room); err != nil {
 		return err
 	}
-	var held []byte
-	for _, write := range []bool{false, true} { // nothing is written unless all can be read
-		c := &Cursor{db: db, end: beyond, since: since}
-		err := c.each(nil, func(key []byte, at *Cursor) error {
-			version := at.it.Item().Version()
-			if !slices.ContainsFunc(logs, func(l log) bool { return l.Oldest <= version && version <= l.Newest }) {
-				return nil
-			}
-			err := at.Value(func(value []byte) error { held = append(held[:0], value...); return db.stopped() })
-			if err == nil && write && len(held)+checksumBytes >= logThreshold {
-				err = db.Put(key, held)
-			}
-			return err
+	var held []byte // since nothing may be written during a call of Value
+	c := &Cursor{db: db, end: beyond, since: since}
+	err := c.each(nil, func(key []byte, at *Cursor) error {
+		version := at.it.Item().Version()
+		if !slices.ContainsFunc(logs, func(l log) bool { return l.Oldest <= version && version <= l.Newest }) {
+			return nil
+		}
+		err := at.Value(func(value []byte) error {
+			held = append(held[:0], value...)
+			return db.stopped()
 		})
-		if err != nil {
+		if err != nil || len(held)+checksumBytes < logThreshold {
 			return err
 		}
+		return db.Put(key, held)
+	})
+	if err != nil {
+		return err
 	}
 	if err := db.settle(); err != nil {
 		return err
@@ -216,6 +221,8 @@ func (db *DB) packLogs(logs []log) error {
 func (db *DB) Wasteful() (bool, error) {
 	// Beside its key and value, an entry has a version, offsets, a share of the index and so on.
 	const overhead = 64
+	// Less waste than a sixteenth and leastWaste does not pay for a copy.
+	const wasteShare, leastWaste = 16, 512 << 10
 	var logged, live int64
 	for _, l := range db.Logs {
 		logged += l.Size
@@ -226,5 +233,5 @@ func (db *DB) Wasteful() (bool, error) {
 	})
 	_, bytes := db.levels()
 	scattered := int64(len(db.Logs)) > manyLogs+logged/max(logLimit()/2, 1) // as earlier formats can be
-	return scattered || logged+bytes[0]+bytes[1]+bytes[bottom] > live+live/16+512<<10, err
+	return scattered || logged+bytes[0]+bytes[1]+bytes[bottom] > live+live/wasteShare+leastWaste, err
 }

@@ -16,8 +16,10 @@ import (
 // draftDir has the inventory of a rebuild that has not finished, and its other notes.
 const draftDir = "gc"
 
-// noteName matches the files that a rebuild keeps there.
-var noteName = regexp.MustCompile(`^(INVENTORY\.[0-9a-f]+\.new|[0-9a-f]{16}-[0-9a-f]+\..*)$`)
+func draftFile(dir string) string { return filepath.Join(dir, draftDir, inventoryFile) }
+
+// noteName matches the other files that a rebuild keeps there, which are a job's.
+var noteName = regexp.MustCompile(`^[0-9a-f]{16}-[0-9a-f]+\..*$`)
 
 // Rebuild replaces the store by what fill writes to an empty one. Readers go on meanwhile, and other
 // writers wait. It refuses a store with any byte that cannot be read, and does nothing if wanted says no.
@@ -26,7 +28,7 @@ var noteName = regexp.MustCompile(`^(INVENTORY\.[0-9a-f]+\.new|[0-9a-f]{16}-[0-9
 func Rebuild(ctx context.Context, o Options, purpose string, wanted func(*DB) (bool, error), fill func(from, to *DB) error) error {
 	from := newDB(ctx, o)
 	err := from.asWriter(purpose, func(error) error {
-		draft, err := readInventory(o.Dir, filepath.Join(from.Notes(), inventoryFile))
+		draft, err := readInventory(o.Dir, draftFile(from.dir))
 		resumable := err == nil && draft.Manifest != nil
 		if resumable {
 			err = from.replaceBy(draft, fill)
@@ -46,7 +48,7 @@ func Rebuild(ctx context.Context, o Options, purpose string, wanted func(*DB) (b
 		}
 		return err
 	})
-	if err == nil && from.awaited {
+	if err == nil && from.leftForReaders {
 		o.notify("running queries still use the old files; the first write or collection after them frees the space")
 	}
 	return err
@@ -60,12 +62,13 @@ func (db *DB) replaceBy(draft inventory, fill func(from, to *DB) error) error {
 	if err := db.prepare(); err != nil {
 		return err
 	} else if err := makeFolder(to.Notes()); err != nil {
-		return disk.Explain(err, "writing to the store")
+		return writeError(err)
 	} else if err := fill(db, to); err != nil {
 		return err
 	}
 	damage := db.session.firstDamage() // which reads could mend, and is still for a repair to replace
-	if db.leave(); damage != nil {
+	db.leave()
+	if damage != nil {
 		return damage
 	} else if err := to.tighten(); err != nil {
 		return err
@@ -77,7 +80,7 @@ func (db *DB) replaceBy(draft inventory, fill func(from, to *DB) error) error {
 	}
 	failpoint.Hit("rebuild/ready")
 	if err := db.declare(db.inventory); err != nil { // which may have no copy to show that its files are garbage
-		return disk.Explain(err, "writing to the store")
+		return writeError(err)
 	} else if err := to.commit(); err != nil {
 		return err
 	}
@@ -115,16 +118,17 @@ func (db *DB) Notes() string { return filepath.Join(db.dir, draftDir) }
 func (db *DB) Clear() {
 	db.leave()
 	db.inventory, db.prepared = inventory{dir: db.dir, Folder: db.freeFolder(), Serial: db.Serial}, false
-	_ = retire(db.dir, filepath.Join(db.Notes(), inventoryFile))
+	_ = retire(db.dir, draftFile(db.dir))
 	sweep(db.dir)
 }
 
 // dropDraft leaves the draft's files to the next sweep, and removes its notes.
 func dropDraft(dir string) {
 	notes := filepath.Join(dir, draftDir)
-	if retire(dir, filepath.Join(notes, inventoryFile)) != nil {
-		_ = os.Remove(filepath.Join(notes, inventoryFile))
+	if retire(dir, draftFile(dir)) != nil {
+		_ = os.Remove(draftFile(dir))
 	}
+	disk.RemoveDrafts(draftFile(dir))
 	entries, _ := os.ReadDir(notes)
 	for _, entry := range entries {
 		if noteName.MatchString(entry.Name()) {
@@ -137,7 +141,7 @@ func dropDraft(dir string) {
 func (db *DB) saveDraft() error {
 	err := disk.SyncDir(db.folder())
 	if err == nil {
-		err = disk.Replace(filepath.Join(db.Notes(), inventoryFile), db.sealed())
+		err = disk.Replace(draftFile(db.dir), db.sealed())
 	}
-	return disk.Explain(err, "writing to the store")
+	return writeError(err)
 }

@@ -7,16 +7,15 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 
-	"github.com/dgraph-io/badger/v4"
-	"github.com/zeebo/xxh3"
-
 	"github.com/strata-dd/strata/storage/internal/disk"
 	"github.com/strata-dd/strata/storage/internal/failpoint"
 	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/sst"
 )
 
 // asideDir has the files that repairs have given up. Nothing reads or deletes them.
@@ -61,6 +60,9 @@ func Repair(ctx context.Context, o Options, amend func(db *DB, damage []error) e
 		if err != nil {
 			return err
 		}
+		if db.session.DB != nil { // a recovered inventory does not know the versions in a damaged table
+			db.Version = max(db.Version, db.session.MaxVersion())
+		}
 		var strays []string
 		if len(found.damage) > 0 { // they may have the only copy of what is lost
 			strays = db.unlisted()
@@ -75,7 +77,7 @@ func Repair(ctx context.Context, o Options, amend func(db *DB, damage []error) e
 		failpoint.Hit("repair/aside")
 		if err := db.deleteUnreadable(); err != nil {
 			return err
-		} else if err := db.moveHouse(); err != nil {
+		} else if err := db.moveToNewFolder(); err != nil {
 			return disk.Explain(err, "repairing the store")
 		} else if err := db.commit(); err != nil {
 			return err
@@ -101,9 +103,9 @@ func (db *DB) deleteUnreadable() (err error) {
 	return cmp.Or(err, db.flush())
 }
 
-// moveHouse links the files into a new folder, with what is salvaged in the place of each damaged one.
+// moveToNewFolder links the files into a new folder, with what is salvaged in the place of each damaged one.
 // So no committed name gets another content, and the manifest stays true.
-func (db *DB) moveHouse() error {
+func (db *DB) moveToNewFolder() error {
 	if err := db.prepare(); err != nil {
 		return err
 	}
@@ -148,8 +150,8 @@ func (db *DB) moveHouse() error {
 
 // Doubtful reports whether, in a damaged store, a key may show a value that had been replaced.
 func (db *DB) Doubtful(key []byte) bool {
-	_, replaced := slices.BinarySearch(db.Replaced, uint32(xxh3.Hash(key)))
-	return replaced && slices.ContainsFunc(db.holes, span{key, key}.meets)
+	_, replaced := slices.BinarySearch(db.Replaced, shortHash(key))
+	return replaced && slices.ContainsFunc(db.holes, sst.At(key).Meets)
 }
 
 // Whole reports whether, for all the damage, every entry can still be read.
@@ -171,8 +173,10 @@ func (v *inventory) unlisted() (paths []string) {
 // examineAll is examine with the inventory, given what entering found wrong with that.
 func (db *DB) examineAll(entering error) (findings, error) {
 	found, err := db.examine()
+	inventoryPath := filepath.Join(db.dir, inventoryFile)
 	if entering != nil {
-		found.damage, found.paths = slices.Insert(found.damage, 0, entering), append(found.paths, filepath.Join(db.dir, inventoryFile))
+		found.damage = slices.Insert(found.damage, 0, entering)
+		found.paths = append(found.paths, inventoryPath)
 	} else if copied, path, err := db.readCopy(db.Serial); err != nil && db.Serial > 0 {
 		found.note(path, fault.Damaged("the inventory's copy cannot be read: %w", err))
 	} else if db.Serial > 0 && !bytes.Equal(copied.sealed(), db.sealed()) {
@@ -180,8 +184,8 @@ func (db *DB) examineAll(entering error) (findings, error) {
 	}
 	if slices.ContainsFunc(db.Tables, func(t table) bool { return isMissing(db.path(t.ID, tableExt)) }) {
 		// Whatever has taken its place needs the other files too, which a later collection would delete.
-		own := []string{filepath.Join(db.folder(), badger.ManifestFilename), filepath.Join(db.folder(), badger.KeyRegistryFileName)}
-		found.paths = slices.Concat(found.paths, db.paths(), own, []string{filepath.Join(db.dir, inventoryFile)})
+		found.paths = slices.Concat(found.paths, db.paths(), []string{inventoryPath})
+		found.paths = slices.AppendSeq(found.paths, maps.Keys(db.badgerFiles(db.folder())))
 	}
 	return found, err
 }
@@ -194,14 +198,15 @@ func (db *DB) examine() (found findings, err error) {
 	}
 	for _, c := range s.checks {
 		found.note(c.path, c.damage)
-		db.holes, db.lossy = append(db.holes, c.holes...), db.lossy || len(c.holes) > 0
+		db.holes = append(db.holes, c.holes...)
 	}
+	db.lossy = db.lossy || len(db.holes) > 0
 	for _, l := range db.Logs { // in format 1, a power cut could leave a log longer than listed
 		if path := db.path(l.ID, logExt); isMissing(path) {
 			found.note(path, fault.Damaged("%s is missing", path))
 		} else if size := sizeOf(path); size < l.Size {
 			found.note(path, fault.Damaged("%s is damaged: it has %d bytes, not %d", path, size, l.Size))
-		} else if !startsRight(path) {
+		} else if !hasPlainHeader(path) {
 			found.note(path, fault.Damaged("%s is damaged in its header", path))
 		}
 	}

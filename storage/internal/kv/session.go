@@ -17,6 +17,7 @@ import (
 
 	"github.com/strata-dd/strata/storage/internal/disk"
 	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/sst"
 )
 
 const (
@@ -25,7 +26,8 @@ const (
 	// A value of logThreshold bytes or more goes to a value log, so that the tables stay small.
 	logThreshold  = 1 << 10
 	memtableBytes = 2 << 20
-	blockBytes    = 4 << 10
+	// With neverStall tables on level 0, a write would wait for a compactor, and none runs.
+	neverStall = 1 << 30
 )
 
 // A session is Badger, open on a private folder. That has the manifest of one inventory, and links to
@@ -54,11 +56,16 @@ func newSession(folder *disk.Private) *session {
 // that it has merged, and would do so through a link.
 func (s *session) settings() badger.Options {
 	o := badger.DefaultOptions(s.folder.Dir).WithValueDir(s.logs.Dir)
-	o.Logger, o.MetricsEnabled, o.DetectConflicts, o.BypassLockGuard = watcher(s.fail), false, false, true
-	o.MaxLevels, o.NumCompactors, o.NumLevelZeroTables, o.NumLevelZeroTablesStall = bottom+1, 0, 1, 1<<30
-	o.NumMemtables, o.MemTableSize, o.BaseTableSize, o.TableSizeMultiplier = 1, memtableBytes, leastTable, 1
+	o.Logger = watcher(s.fail)
+	o.MetricsEnabled, o.DetectConflicts = false, false
+	o.BypassLockGuard = true // the folder is this process's own
+	o.MaxLevels, o.NumCompactors = bottom+1, 0
+	o.NumLevelZeroTables, o.NumLevelZeroTablesStall = 1, neverStall
+	o.NumMemtables, o.MemTableSize = 1, memtableBytes
+	o.BaseTableSize, o.TableSizeMultiplier = leastTable, 1
 	o.ValueThreshold, o.ValueLogFileSize = logThreshold, smallLog
-	o.Compression, o.BlockSize, o.BlockCacheSize, o.BloomFalsePositive = options.None, blockBytes, 0, 0
+	o.Compression, o.BlockSize = options.None, sst.BlockBytes
+	o.BlockCacheSize, o.BloomFalsePositive = 0, 0
 	// Without these, Badger would parse damaged bytes.
 	o.ChecksumVerificationMode, o.VerifyValueChecksum = options.OnBlockRead, true
 	return o
@@ -110,16 +117,14 @@ func link(path, name string, writing bool) error {
 }
 
 // survive turns a panic over damaged bytes, or a fault in a mapped file, into an error. It takes
-// what [debug.SetPanicOnFault] returned, and puts that back. The session may be nil.
+// what [debug.SetPanicOnFault] returned, and puts that back.
 func (s *session) survive(err *error, panicOnFault bool) {
 	debug.SetPanicOnFault(panicOnFault)
 	switch cause := recover().(type) {
 	case nil:
 	case runtime.Error, string:
 		*err = fault.Damaged("the store is damaged, or its disk has failed: %.200v", cause)
-		if s != nil { // Badger may still hold a lock
-			s.fail(*err)
-		}
+		s.fail(*err) // Badger may still hold a lock
 	default:
 		panic(cause)
 	}
@@ -130,9 +135,9 @@ func (s *session) survive(err *error, panicOnFault bool) {
 func (s *session) await(done <-chan error) error {
 	select {
 	case err := <-done:
-		return disk.Explain(cmp.Or(context.Cause(s.alive), err), "writing to the store")
+		return writeError(cmp.Or(context.Cause(s.alive), err))
 	case <-s.alive.Done():
-		return disk.Explain(context.Cause(s.alive), "writing to the store")
+		return writeError(context.Cause(s.alive))
 	}
 }
 
@@ -145,7 +150,7 @@ func background(work func() error) <-chan error {
 // stop closes Badger, which flushes its memtable, and leaves the folders.
 func (s *session) stop() error {
 	if s.DB == nil || s.alive.Err() != nil {
-		return disk.Explain(context.Cause(s.alive), "writing to the store")
+		return writeError(context.Cause(s.alive))
 	}
 	s.mu.Lock()
 	for it := range s.iterators {

@@ -31,7 +31,8 @@ var latest struct {
 // offer replaces the latest session, and may be given nil. The caller has the lock.
 func offer(s *session, state string) {
 	latest.session.release()
-	if latest.session, latest.state = s, state; s != nil {
+	latest.session, latest.state = s, state
+	if s != nil {
 		s.users.Add(1)
 		time.AfterFunc(shareFor, func() { withdraw(s) })
 	}

@@ -3,18 +3,20 @@ package kv
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
-
-	"github.com/dgraph-io/badger/v4"
 
 	"github.com/strata-dd/strata/storage/internal/disk"
 )
+
+// snapshotName matches the names that copies and declared inventories are given.
+var snapshotName = regexp.MustCompile(`^(\d{6,}\.(inventory|pending)|retired-[0-9a-f]{16}\.pending)$`)
 
 // snapshots returns the paths of all copies and declared inventories.
 func snapshots(dir string) (paths []string) {
 	entries, _ := os.ReadDir(filepath.Join(dir, snapshotDir))
 	for _, entry := range entries {
-		if ext := filepath.Ext(entry.Name()); ext == copyExt || ext == declaredExt {
+		if snapshotName.MatchString(entry.Name()) {
 			paths = append(paths, filepath.Join(dir, snapshotDir, entry.Name()))
 		}
 	}
@@ -25,29 +27,33 @@ func snapshots(dir string) (paths []string) {
 //
 // A file is garbage only if an earlier or an abandoned inventory lists it, and neither the current one
 // does, nor a pinned one, nor the draft of a rebuild. In doubt it deletes nothing.
-func sweep(dir string) (awaited bool) {
+func sweep(dir string) (leftForReaders bool) {
 	disk.RemoveAbandoned(dir, 0)
 	v, err := current(dir)
 	if err != nil {
 		return false
 	}
-	if v.confirm(); isPinned(filepath.Join(dir, storeLock)) {
+	v.confirm()
+	if isPinned(filepath.Join(dir, storeLock)) {
 		return true
 	} else if slices.ContainsFunc(v.paths(), isMissing) { // the others may be its only copy
 		return false
 	}
 	disk.RemoveDrafts(filepath.Join(dir, inventoryFile))
-	draft, _ := readInventory(dir, filepath.Join(dir, draftDir, inventoryFile))
-	kept, stale, records := []inventory{v, draft}, []inventory(nil), []string(nil)
+	draft, _ := readInventory(dir, draftFile(dir))
+	kept := []inventory{v, draft}
+	var stale []inventory
+	var records []string // the files of the stale ones
 	for _, path := range snapshots(dir) {
 		if slices.Contains(v.copies(v.Serial), path) {
 			continue
 		}
 		old, err := readInventory(dir, path)
 		if isPinned(path) {
-			if kept, awaited = append(kept, old), true; err != nil {
+			if err != nil { // its reader may need any file
 				return true
 			}
+			kept, leftForReaders = append(kept, old), true
 			continue
 		}
 		stale = append(stale, old)
@@ -59,7 +65,7 @@ func sweep(dir string) (awaited bool) {
 		removeUnkept(stale, kept)
 		removeFiles(records)
 	}
-	return awaited
+	return leftForReaders
 }
 
 // removeUnkept deletes what only the stale inventories list, and their folders if nothing else is in them.
@@ -75,12 +81,14 @@ func removeUnkept(stale, kept []inventory) {
 			continue
 		}
 		removeFiles(slices.DeleteFunc(v.paths(), func(path string) bool { return spared[path] }))
-		own := []string{filepath.Join(v.folder(), badger.ManifestFilename), filepath.Join(v.folder(), badger.KeyRegistryFileName)}
-		for _, path := range own {
+		for path := range v.badgerFiles(v.folder()) {
 			disk.RemoveDrafts(path)
+			if !spared[v.folder()] {
+				_ = os.Remove(path)
+			}
 		}
 		if !spared[v.folder()] {
-			removeFiles(append(own, v.folder()))
+			_ = os.Remove(v.folder())
 		}
 	}
 }

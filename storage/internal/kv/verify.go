@@ -2,39 +2,38 @@ package kv
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
-	"io/fs"
 	"os"
-	"runtime/debug"
 	"slices"
 	"sync"
 
-	badgertable "github.com/dgraph-io/badger/v4/table"
 	"github.com/dgraph-io/badger/v4/y"
-	"github.com/dgraph-io/ristretto/v2/z"
 
 	"github.com/strata-dd/strata/storage/internal/disk"
 	"github.com/strata-dd/strata/storage/internal/fault"
+	"github.com/strata-dd/strata/storage/internal/sst"
 )
 
-// Badger ends the process over a damaged index, and takes a damaged block for absent keys. So a table's
-// index is verified before Badger opens it, and all its blocks before an answer depends on it.
-
-// A span is the keys from..to.
-type span struct{ from, to []byte }
+// A table's index is verified before Badger opens it, and all its blocks before an answer depends on it.
 
 // beyond is above every key.
 var beyond = []byte{0xff}
 
-func (s span) meets(other span) bool {
-	return bytes.Compare(s.from, other.to) <= 0 && bytes.Compare(other.from, s.to) <= 0
+func (t *table) span() sst.Span {
+	if t.Last == nil {
+		return sst.Span{To: beyond}
+	}
+	return sst.Span{From: t.First, To: t.Last}
 }
 
-func (t *table) span() span {
-	if t.Last == nil {
-		return span{nil, beyond}
+// examine verifies a table's file, as a whole or as far as opening it reads, and notes its bounds.
+func (t *table) examine(path string, whole bool) error {
+	keys, newest, err := sst.Verify(path, t.Size, whole)
+	if err == nil {
+		t.First, t.Last, t.Newest = keys.From, keys.To, newest
 	}
-	return span{t.First, t.Last}
+	return err
 }
 
 // A check is what a session knows of a table.
@@ -42,7 +41,7 @@ type check struct {
 	table
 	path   string
 	damage error        // if it was found at the start, so that Badger has what was salvaged
-	holes  []span       // where entries may then be lost
+	holes  []sst.Span   // where entries may then be lost
 	verify func() error // or else it verifies the rest, once
 }
 
@@ -56,17 +55,49 @@ func (v *inventory) admit(t table, whole bool, name string, writing bool) (*chec
 	} else if !errors.Is(err, fault.ErrDamaged) {
 		return nil, err
 	}
-	c.damage = err
-	return c, os.WriteFile(name, v.salvage(c), 0o666)
+	newest := cmp.Or(t.Newest, max(v.Version, firstVersion))
+	salvaged, holes := sst.Salvage(readPart(c.path, 0, max(t.Size, 0)), t.span(), newest, v.isIntact)
+	c.damage, c.holes = err, holes
+	return c, os.WriteFile(name, salvaged, 0o666)
 }
 
-// admitLog puts a log in a private folder, unless nothing is left of it. Badger would truncate such a
-// one, and refuses a log whose first bytes are not zero, which name a key for encryption.
+// isIntact reports whether an entry passes its checksum, or points to a place in a log that has its key.
+func (v *inventory) isIntact(e sst.Entry) bool {
+	const longestHead = 22 // of an entry in a log, before its key
+	id, offset, inLog := e.Pointer()
+	if !inLog {
+		value, sound := unseal(e.Key(), e.Value())
+		return sound && (!e.Deleted() || len(value) == 0)
+	}
+	// A log that was packed away cannot vouch for the entries that it had, and no read gets to them.
+	listed := slices.ContainsFunc(v.Logs, func(l log) bool { return l.ID == id })
+	packed := !listed && slices.ContainsFunc(v.Logs, func(l log) bool { return l.Oldest > e.Version() })
+	key := y.KeyWithTs(e.Key(), e.Version())
+	return packed || bytes.Contains(readPart(v.path(id, logExt), offset, int64(longestHead+len(key))), key)
+}
+
+// readPart returns so many bytes of a file, with zeros for the sectors that cannot be read.
+func readPart(path string, offset, size int64) []byte {
+	source, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer source.Close()
+	const sector = 4 << 10
+	data := make([]byte, size)
+	for at := int64(0); at < size; at += sector {
+		_, _ = source.ReadAt(data[at:min(at+sector, size)], offset+at)
+	}
+	return data
+}
+
+// admitLog puts a log in a private folder, unless it has no more than a header: Badger would truncate
+// that. If the header is damaged, Badger gets a copy with a new one.
 func (v *inventory) admitLog(l log, name string, writing bool) error {
 	path := v.path(l.ID, logExt)
 	if sizeOf(path) <= logHeader {
 		return nil
-	} else if startsRight(path) {
+	} else if hasPlainHeader(path) {
 		return link(path, name, writing)
 	} else if err := disk.Copy(path, name); err != nil {
 		return err
@@ -79,20 +110,22 @@ func (v *inventory) admitLog(l log, name string, writing bool) error {
 	return errors.Join(err, f.Close())
 }
 
-func startsRight(log string) bool {
-	return !slices.ContainsFunc(readPart(log, 0, 8), func(b byte) bool { return b != 0 })
+// hasPlainHeader reports whether a log names no key for encryption. Badger would refuse one that does.
+func hasPlainHeader(path string) bool {
+	const keyIDBytes = 8
+	return !slices.ContainsFunc(readPart(path, 0, keyIDBytes), func(b byte) bool { return b != 0 })
 }
 
 // vouch returns nil unless damage may have taken an entry in a span that is newer than some version.
-func (db *DB) vouch(s *session, read span, since uint64) error {
+func (db *DB) vouch(s *session, read sst.Span, since uint64) error {
 	for _, c := range s.checks {
 		switch {
-		case db.lenient || c.Newest > 0 && c.Newest <= since || !c.span().meets(read):
+		case db.lenient || c.Newest > 0 && c.Newest <= since || !c.span().Meets(read):
 		case c.damage == nil:
 			if err := c.verify(); err != nil {
 				return err
 			}
-		case slices.ContainsFunc(c.holes, read.meets):
+		case slices.ContainsFunc(c.holes, read.Meets):
 			return c.damage
 		}
 	}
@@ -101,53 +134,15 @@ func (db *DB) vouch(s *session, read span, since uint64) error {
 
 // firstDamage returns any that the session, which may be nil, found at its start.
 func (s *session) firstDamage() error {
-	for i := 0; s != nil && i < len(s.checks); i++ {
-		if s.checks[i].damage != nil {
-			return s.checks[i].damage
+	if s == nil {
+		return nil
+	}
+	for _, c := range s.checks {
+		if c.damage != nil {
+			return c.damage
 		}
 	}
 	return nil
-}
-
-// examine verifies a table's file, as a whole or as far as opening it reads, and notes its bounds.
-func (t *table) examine(path string, whole bool) error {
-	return t.read(path, whole, func(reader *badgertable.Table) {
-		t.First, t.Last, t.Newest = y.ParseKey(reader.Smallest()), y.ParseKey(reader.Biggest()), reader.MaxVersion()
-	})
-}
-
-// read verifies a table's file as examine does, and hands use Badger's reader of it.
-func (t *table) read(path string, whole bool, use func(*badgertable.Table)) (err error) {
-	source, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return fault.Damaged("%s is missing", path)
-	} else if err != nil {
-		return disk.Explain(err, "opening the store")
-	}
-	defer source.Close()
-	if size := sizeOf(path); size != t.Size || size == 0 {
-		return fault.Damaged("%s is damaged: it has %d bytes, not %d", path, size, t.Size)
-	}
-	data, err := z.Mmap(source, false, t.Size)
-	if err != nil {
-		return fault.Wrap(err, "mapping "+path)
-	}
-	defer z.Munmap(data) //nolint:errcheck // it was only read
-	defer (*session)(nil).survive(&err, debug.SetPanicOnFault(true))
-	blocks := indexedBlocks(data)
-	if blocks == nil {
-		return fault.Damaged("%s is damaged in its index", path)
-	}
-	for i, block := range blocks {
-		if (whole || i == len(blocks)-1) && !isSound(block) {
-			return fault.Damaged("%s is damaged in block %d", path, i)
-		}
-	}
-	reader, err := badgertable.OpenInMemoryTable(data, t.ID, &badgertable.Options{BlockSize: blockBytes})
-	if err == nil {
-		use(reader)
-	}
-	return fault.Wrap(err, "opening "+path)
 }
 
 // A damagedFile is the error of a value that cannot be read.
@@ -160,21 +155,17 @@ func (d damagedFile) Unwrap() error { return d.error }
 
 // blame returns the error for an entry whose value fails its checksum, with the file that has it.
 func (v *inventory) blame(key []byte, version uint64) error {
-	path, versioned := v.folder(), y.KeyWithTs(key, version)
+	path := v.folder()
 	for _, t := range v.Tables {
-		if !t.span().meets(span{key, key}) {
+		if !t.span().Meets(sst.At(key)) {
 			continue
 		}
-		_ = t.read(v.path(t.ID, tableExt), true, func(reader *badgertable.Table) {
-			it := reader.NewIterator(0)
-			if it.Seek(versioned); !it.Valid() || !bytes.Equal(it.Key(), versioned) {
-				return
-			}
+		e, found := sst.Find(v.path(t.ID, tableExt), t.Size, key, version)
+		if id, _, inLog := e.Pointer(); inLog {
+			path = v.path(id, logExt)
+		} else if found {
 			path = v.path(t.ID, tableExt)
-			if p, ok := pointerIn(it.Value()); ok {
-				path = v.path(p.log, logExt)
-			}
-		})
+		}
 	}
 	if isMissing(path) {
 		return damagedFile{fault.Damaged("%s is missing", path), path}

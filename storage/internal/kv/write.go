@@ -7,6 +7,8 @@ import (
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/zeebo/xxh3"
+
+	"github.com/strata-dd/strata/storage/internal/disk"
 )
 
 const (
@@ -21,7 +23,7 @@ type writer struct {
 	draft               bool // the inventory is not the store's yet
 	dirty               bool // there are writes that the saved inventory lacks
 	prepared, committed bool
-	awaited             bool   // the last sweep left files for readers
+	leftForReaders      bool   // the last sweep could not delete some files
 	broken              error  // a write has failed, so nothing more may be saved
 	declared            []byte // the inventory as last declared
 
@@ -39,6 +41,8 @@ type batch struct {
 
 // A Change sets a key, or deletes it if Value is nil.
 type Change struct{ Key, Value []byte }
+
+func writeError(err error) error { return disk.Explain(err, "writing to the store") }
 
 // fatal notes an error, which may be nil, after which the writer's state is not to be saved.
 func (db *DB) fatal(err error) error {
@@ -87,7 +91,8 @@ func (db *DB) send() error {
 	w := db.session.NewManagedWriteBatch()
 	db.writing = background(func() (err error) {
 		for _, c := range full.changes {
-			if version++; c.Value == nil {
+			version++
+			if c.Value == nil {
 				err = cmp.Or(err, w.DeleteAt(c.Key, version))
 			} else {
 				err = cmp.Or(err, w.SetEntryAt(badger.NewEntry(c.Key, c.Value), version))
@@ -131,10 +136,12 @@ func (db *DB) Apply(changes ...Change) error {
 // Replacing notes that a key is getting a new meaning, so that the loss of a table may bring back
 // the old one. See [DB.Doubtful].
 func (db *DB) Replacing(key []byte) {
-	if i, found := slices.BinarySearch(db.Replaced, uint32(xxh3.Hash(key))); !found {
-		db.Replaced = slices.Insert(db.Replaced, i, uint32(xxh3.Hash(key)))
+	if i, found := slices.BinarySearch(db.Replaced, shortHash(key)); !found {
+		db.Replaced = slices.Insert(db.Replaced, i, shortHash(key))
 	}
 }
+
+func shortHash(key []byte) uint32 { return uint32(xxh3.Hash(key)) }
 
 // Sync commits all writes so far, at once, and the writer goes on.
 func (db *DB) Sync() error {
@@ -153,7 +160,8 @@ func (db *DB) save() error {
 	if err := db.flush(); err != nil {
 		return err
 	}
-	if db.dirty = false; db.draft {
+	db.dirty = false
+	if db.draft {
 		return db.fatal(db.saveDraft())
 	}
 	return db.fatal(db.commit())
