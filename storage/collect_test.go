@@ -102,8 +102,9 @@ func TestStoppedGCGoesOn(t *testing.T) {
 	must(s.Remove(ctx, "grid5"))
 	whole, count := open(clone(t, s.Dir())), after(t, 1<<30).(*fuse)
 	must(whole.GC(count, storage.GCOptions{}))
-	// No run gets half of the way, which is less than the last diagram takes.
-	patience, version, stops := (1<<30-int(count.left.Load()))/3, must(s.Version()), 0
+	// A run gets two fifths of the way, which is less than the last diagram takes. It must be well above the
+	// third that verifying takes, which has no checkpoints: the threads' timing changes the counts a little.
+	patience, version, stops := (1<<30-int(count.left.Load()))*2/5, must(s.Version()), 0
 	for ; ; stops++ {
 		if _, err := s.GC(after(t, patience), storage.GCOptions{}); err == nil {
 			break
@@ -182,7 +183,7 @@ func TestGCSweepsJobs(t *testing.T) {
 		ok(t, os.WriteFile(filepath.Join(s.Dir(), "jobs", name), nil, 0o666))
 	}
 	kept := contents(s.Dir())
-	for _, name := range []string{dead + ".recipe", dead + ".scratch", stopped.Job + ".checkpoint.1234.new", "../INVENTORY.1234.new"} {
+	for _, name := range []string{dead + ".recipe", dead + ".scratch", stopped.Job + ".checkpoint.1234abcd.new", "../INVENTORY.1234abcd.new"} {
 		ok(t, os.WriteFile(filepath.Join(s.Dir(), "jobs", name), []byte("left by a kill"), 0o666))
 	}
 	if c := must(s.GC(ctx, storage.GCOptions{})); c.DroppedJobs != 1 || c.KeptJobs != 1 || !maps.Equal(kept, contents(s.Dir())) {

@@ -81,7 +81,8 @@ func TestNoWriteDeletesWhatIsNotItsOwn(t *testing.T) {
 				ok(t, os.CopyFS(filepath.Join(dir, backup), os.DirFS(filepath.Join(dir, live))))
 			}
 		}
-		for _, name := range []string{"gc/thesis.tex", "INVENTORY.mine.new", live + "/notes.new", live + "/000999.sst", "strata-private-mine.tmp/notes"} {
+		for _, name := range []string{"gc/thesis.tex", "INVENTORY.mine.new", "INVENTORY.2024.new", "INVENTORY.old.1234abcd.new", "gc/INVENTORY.1.new",
+			"snapshots/mine.inventory", live + "/notes.new", live + "/000999.sst", "strata-private-mine.tmp/notes"} {
 			ok(t, os.MkdirAll(filepath.Dir(filepath.Join(dir, name)), 0o777))
 			ok(t, os.WriteFile(filepath.Join(dir, name), []byte("mine"), 0o666))
 		}

@@ -30,7 +30,7 @@ type Job struct {
 }
 
 // jobFile matches the name of a job's file, or of a draft of one. No other file is a job's to remove.
-var jobFile = regexp.MustCompile(`^([0-9a-f]{32})\.(?:lock|recipe|checkpoint|scratch)(?:\.[0-9a-f]+\.new)?$`)
+var jobFile = regexp.MustCompile(`^([0-9a-f]{32})\.(?:lock|recipe|checkpoint|scratch)(?:\.[0-9a-f]{8}\.new)?$`)
 
 // jobOf returns the job that a file's name belongs to, or "".
 func jobOf(name string) string {

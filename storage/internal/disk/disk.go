@@ -130,7 +130,8 @@ func FilesOf(path string) (paths []string) {
 	return paths
 }
 
-var draftSuffix = regexp.MustCompile(`^(\.[a-z]+)?\.[0-9a-f]+\.new$`)
+// draftSuffix matches what replace adds to a path.
+var draftSuffix = regexp.MustCompile(`^\.[0-9a-f]{8}\.new$`)
 
 // RemoveDrafts removes what killed calls of Replace have left. None may be running.
 func RemoveDrafts(path string) {

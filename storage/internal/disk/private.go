@@ -7,14 +7,14 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"time"
 
 	"github.com/gofrs/flock"
 )
 
 const (
-	privatePattern = "strata-private-*.tmp"
-	privateLock    = "owner.lock"
+	privateLock = "owner.lock"
 	// inMemory is where Linux keeps files in memory, so that their syncs cost nothing. A folder that
 	// needs more than mostInMemory goes to the store's disk.
 	inMemory     = "/dev/shm"
@@ -22,6 +22,9 @@ const (
 	// lockDelay is ample time for a process to lock the folder that it has made.
 	lockDelay = 10 * time.Second
 )
+
+// privateName matches the names that newPrivate gives.
+var privateName = regexp.MustCompile(`^strata-private-[0-9a-f]{16}\.tmp$`)
 
 // A Private is a temporary folder of this process. If the process is killed, a later one removes it.
 type Private struct {
@@ -101,7 +104,7 @@ func removePrivate(dir string) error {
 func RemoveAbandoned(parent string, age time.Duration) {
 	entries, _ := os.ReadDir(parent)
 	for _, entry := range entries {
-		if ours, _ := filepath.Match(privatePattern, entry.Name()); !ours || !entry.IsDir() {
+		if !privateName.MatchString(entry.Name()) || !entry.IsDir() {
 			continue
 		}
 		if info, err := entry.Info(); err != nil || time.Since(info.ModTime()) < age {
