@@ -67,16 +67,24 @@ func (a *app) printReport(report storage.Report) error {
 		cmp.Or(strings.Join(lines, "\n"), fmt.Sprintf("ok: %d diagrams, %d nodes", report.Diagrams, report.Nodes)))
 }
 
-func remedy(report storage.Report, repaired bool, store string) (text string) {
+// remedy returns the next step after a report that is not OK.
+func remedy(report storage.Report, repaired bool, store string) string {
 	lost := slices.ContainsFunc(report.Damaged, func(d storage.Damage) bool { return d.Lost })
-	if report.SetAside != "" {
-		text = "The damaged files are kept in " + report.SetAside + ", which nothing else reads or deletes.\n"
-	}
-	switch {
-	case !repaired && (lost || report.Unreadable):
+	if !repaired && (lost || report.Unreadable) {
 		return "Put the damaged files back from a backup. Or salvage all that can be read: strata check --repair" + store
-	case lost:
-		return text + "Make each lost diagram again, or remove it with `strata rm`. Then: strata gc" + store
 	}
-	return text + "No diagram that the store still knows of is lost. To heal it: strata gc" + store
+	var lines []string
+	if report.SetAside != "" {
+		lines = append(lines, "The damaged files are kept in "+report.SetAside+", which nothing else reads or deletes.")
+	}
+	if report.Unreadable {
+		lines = append(lines, "Whole diagrams may be gone with what could not be read, and those cannot be named here. "+
+			"See whether any is missing from: strata list"+store)
+	}
+	if lost {
+		lines = append(lines, "Make each lost diagram again, or remove it with `strata rm`. Then: strata gc"+store)
+	} else {
+		lines = append(lines, "To heal what the store has: strata gc"+store)
+	}
+	return strings.Join(lines, "\n")
 }
