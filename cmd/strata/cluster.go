@@ -195,10 +195,12 @@ func (c *clusterFlags) await(run *slurm.Run, r resources) error {
 
 // split puts the one task file of a split formula in a folder, and says if splitting will not pay.
 func (c *clusterFlags) split(folder slurm.Folder, t task, parts int, speedup float64) (int, error) {
+	// Splitting pays if it doubles the speed or, with so few parts that it hardly can, uses the machines fairly well.
+	const fairSpeedup, fairEfficiency = 2, 0.65
 	switch {
 	case c.parts > 1 && parts == 1:
 		c.warn("splitting will not pay: the formula has no top variables to split on, so it is one task")
-	case parts > 1 && speedup > 0 && speedup < min(2, 0.65*float64(parts)):
+	case parts > 1 && speedup > 0 && speedup < min(fairSpeedup, fairEfficiency*float64(parts)):
 		c.warn(fmt.Sprintf("splitting will not pay: the parts share most of their work, or joining them costs as much; %d machines are forecast to be %.1f times as fast as one", parts, speedup))
 	}
 	return parts, folder.Put(sharedTask, t)

@@ -208,8 +208,12 @@ func (c *clusterFlags) recall(s *storage.Store, folder slurm.Folder, g *compilat
 	}
 	for i, outputs := range results {
 		for k, r := range outputs {
-			ref, name := cmp.Or(r.Facts[exchange.FactName], r.Ref()), outputName(g.ownName(i), r.Facts[exchange.FactRoot], len(outputs))
-			if hash, err := s.Resolve(c.ctx, ref); err != nil || hash != r.Hash || name != "" && name != ref && s.Tag(c.ctx, ref, name) != nil {
+			ref := cmp.Or(r.Facts[exchange.FactName], r.Ref())
+			name := outputName(g.ownName(i), r.Facts[exchange.FactRoot], len(outputs))
+			if hash, err := s.Resolve(c.ctx, ref); err != nil || hash != r.Hash {
+				return nil, false
+			}
+			if name != "" && name != ref && s.Tag(c.ctx, ref, name) != nil {
 				return nil, false
 			}
 			r.Facts[exchange.FactName] = name

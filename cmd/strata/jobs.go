@@ -53,7 +53,7 @@ func jobsCommand(a *app) *cobra.Command {
 					"id": job.ID, "state": state, "summary": job.Summary, "bytes": job.Bytes, "updated": job.Updated.UTC(),
 					"phase": job.Progress.Phase, "level": job.Progress.Level, "levels": job.Progress.Levels, "nodes": job.Progress.Nodes, "needs": job.Needs,
 				})
-				rows = append(rows, []string{job.ID[:min(12, len(job.ID))], state, job.Updated.Format(time.DateTime), humanize.IBytes(uint64(job.Bytes)), progress, job.Summary})
+				rows = append(rows, []string{fmt.Sprintf("%.12s", job.ID), state, job.Updated.Format(time.DateTime), humanize.IBytes(uint64(job.Bytes)), progress, job.Summary})
 			}
 			for _, run := range slurm.List(s.Dir()) {
 				job, lines := a.describeRun(run)

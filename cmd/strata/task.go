@@ -22,8 +22,12 @@ import (
 
 func init() { register(groupMake, taskCommand) }
 
-// The files of a run: the task of all its parts, or one for each; its goal; and those of a part's result.
-const sharedTask, goalFile, answerFile = "task", "goal", "answer"
+// The files of a run.
+const (
+	sharedTask = "task" // of all its parts, unless each has its own
+	goalFile   = "goal"
+	answerFile = "answer" // in a part's result
+)
 
 func ownTask(part int) string { return strconv.Itoa(part) + ".task" }
 func bundleFile(k int) string { return strconv.Itoa(k) + ".strata" }

@@ -27,7 +27,7 @@ func (r *Run) place() string {
 	return string(r.Folder)
 }
 
-// A Part is how far one is.
+// A Part says how far one part of a run has got.
 type Part struct {
 	// State is "done", that of its task in lower case, or "absent" if Slurm knows none.
 	State string
@@ -44,9 +44,19 @@ const (
 	absent = "absent"
 )
 
+// ended are the states in which nothing more happens to a part.
+var ended = []string{Done, absent, "boot_fail", "cancelled", "completed", "deadline", "failed", "node_fail",
+	"out_of_memory", "preempted", "revoked", "timeout"}
+
 // Live reports whether Slurm is going to work on the part, or does.
-func (p Part) Live() bool {
-	return !slices.Contains([]string{Done, absent, "boot_fail", "cancelled", "completed", "deadline", "failed", "node_fail", "out_of_memory", "preempted", "revoked", "timeout"}, p.State)
+func (p Part) Live() bool { return !slices.Contains(ended, p.State) }
+
+// supersedes reports whether, of two tasks for one part, this one counts: a live one, and else the later.
+func (p Part) supersedes(other Part) bool {
+	if p.Live() != other.Live() {
+		return p.Live()
+	}
+	return p.array > other.array
 }
 
 // Status asks Slurm about the parts, unless all are done. They are valid even beside an error.
@@ -56,10 +66,7 @@ func (r *Run) Status(ctx context.Context) (parts []Part, err error) {
 		return parts, nil
 	}
 	err = r.tasks(ctx, func(i int, task Part) {
-		if i < 0 || i >= r.Parts {
-			return
-		}
-		if known := parts[i]; task.Live() && !known.Live() || task.Live() == known.Live() && task.array > known.array {
+		if i >= 0 && i < r.Parts && task.supersedes(parts[i]) {
 			parts[i] = task
 		}
 	})

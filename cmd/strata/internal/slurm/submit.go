@@ -81,8 +81,9 @@ type site struct {
 }
 
 func (r *Run) site(ctx context.Context) (site, error) {
+	const largestArray = 1000 // which Slurm allows by default
 	config, err := command(ctx, "", "scontrol", "show", "config")
-	size, cluster := 1000, ""
+	size, cluster := largestArray, ""
 	for _, limit := range arrayLimit.FindAllStringSubmatch(config, -1) {
 		if n, _ := strconv.Atoi(limit[1]); n > 0 { // with none, sbatch says that arrays are disabled
 			size = min(size, n)

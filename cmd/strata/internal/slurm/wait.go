@@ -20,6 +20,7 @@ func (r *Run) Wait(ctx context.Context, progress func(done int), warn func(strin
 		longestPause = 30 * time.Second // between two questions to the controller
 		patience     = 10 * time.Minute // with one that does not answer
 		lag          = 90 * time.Second // of a network file system's view of a folder
+		mostReports  = 5                // of failed parts, each with the end of its log
 	)
 	failed, late := map[int]string{}, map[int]time.Time{}
 	told := map[string]bool{}
@@ -60,10 +61,12 @@ func (r *Run) Wait(ctx context.Context, progress func(done int), warn func(strin
 				failed[i] = part.Task + part.State
 			}
 		}
-		if progress(done); !waiting && reports == nil {
+		progress(done)
+		if !waiting && reports == nil {
 			return nil
 		} else if !waiting {
-			return Unfinished(fmt.Sprintf("%d of %d parts have failed\n%s", len(reports), r.Parts, strings.Join(reports[:min(len(reports), 5)], "\n")))
+			shown := strings.Join(reports[:min(len(reports), mostReports)], "\n")
+			return Unfinished(fmt.Sprintf("%d of %d parts have failed\n%s", len(reports), r.Parts, shown))
 		}
 		select {
 		case <-ctx.Done():
