@@ -12,9 +12,6 @@ import (
 // mostMemory is about the largest heap that any --memory can have on this machine. The default budget is half of it.
 func mostMemory() int64 { return 2 * storage.Options{}.HeapLimit() }
 
-// reword puts an error of the library in the command's terms.
-func reword(message string) string { return inFlags(message) }
-
 // advice returns the lines that say what can be done about an error.
 func (a *app) advice(err error) (lines []string) {
 	moreHelps := !errors.Is(err, column.ErrMachine) && a.options.HeapLimit() < mostMemory()

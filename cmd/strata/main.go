@@ -55,7 +55,7 @@ func report(w io.Writer, a *app, err error) int {
 	} else if errors.Is(err, errNo) {
 		return exitNo
 	}
-	fmt.Fprintln(w, "strata:", harmless(reword(err.Error())))
+	fmt.Fprintln(w, "strata:", harmless(inFlags(err.Error())))
 	for _, line := range a.advice(err) {
 		fmt.Fprintln(w, line)
 	}

@@ -26,7 +26,7 @@ const defaultAddress = "127.0.0.1:7425"
 func serveCommand(a *app) *cobra.Command {
 	var (
 		address, tokenFile string
-		config             = server.Config{Traits: traitNames, Reword: reword}
+		config             = server.Config{Traits: traitNames, Reword: inFlags}
 	)
 	cmd := &cobra.Command{
 		Use:   "serve",

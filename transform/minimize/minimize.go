@@ -4,12 +4,14 @@ package minimize
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/dustin/go-humanize"
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/memapply"
 	"github.com/strata-dd/strata/transform/internal/resumable"
 )
@@ -119,13 +121,16 @@ func admit(info diagram.Info, cache int64) error {
 }
 
 func tooLarge(size, bytes int64) error {
-	var otherwise string
-	if size > smallSize {
-		otherwise = ", or search with Options.Method = windows, which fits any budget"
+	budget := max(storage.MinMemory+budgetPerElement*size, 6*bytes)
+	remedy, joint := column.Remedy(budget), "so"
+	if !errors.Is(remedy, column.ErrMachine) {
+		remedy, joint = fmt.Errorf("%w to about %s", remedy, humanize.IBytes(uint64(budget))), "or"
 	}
-	return fmt.Errorf("%w: this search holds the whole diagram in memory, and one of size %d needs more than the %s left for it; "+
-		"raise Options.Memory to about %s%s", storage.ErrMemory, size,
-		humanize.IBytes(uint64(bytes)), humanize.IBytes(uint64(max(storage.MinMemory+budgetPerElement*size, 6*bytes))), otherwise)
+	if size > smallSize {
+		remedy = fmt.Errorf("%w, %s search with Options.Method = windows, which fits any budget", remedy, joint)
+	}
+	return fmt.Errorf("%w: this search holds the whole diagram in memory, and one of size %d needs more than the %s left for it; %w",
+		storage.ErrMemory, size, humanize.IBytes(uint64(bytes)), remedy)
 }
 
 // budgetPerElement is the memory budget that a search on a typical diagram takes, of which it gets a third.
