@@ -2,6 +2,6 @@
 
 package spill
 
-func mapFile(string, int) []byte { return nil }
+func mapFile(string, int) ([]byte, error) { return nil, nil }
 
 func unmap([]byte) {}

@@ -12,11 +12,11 @@ import (
 
 var zeros [leastMap]byte
 
-// mapFile returns a new file of so many zero bytes as memory, or nil.
-func mapFile(dir string, size int) []byte {
+// mapFile returns a new file of so many zero bytes as memory.
+func mapFile(dir string, size int) ([]byte, error) {
 	file, err := TempFile(dir)
 	if err != nil {
-		return nil
+		return nil, err
 	}
 	defer file.Close()
 	err = disk.NeedRoom(filepath.Dir(file.Name()), disk.Margin+int64(size))
@@ -24,10 +24,9 @@ func mapFile(dir string, size int) []byte {
 		_, err = file.Write(zeros[:])
 	}
 	if err != nil {
-		return nil
+		return nil, err
 	}
-	data, _ := unix.Mmap(int(file.Fd()), 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
-	return data
+	return unix.Mmap(int(file.Fd()), 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
 }
 
 func unmap(data []byte) { _ = unix.Munmap(data) }

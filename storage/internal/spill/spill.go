@@ -48,7 +48,7 @@ func Make[T any](n int) Array[T] {
 	l := new(lease)
 	if onHeap.Load()+int64(size) > allowance && maps.Load() < mostMaps {
 		dir, _ := folder.Load().(string)
-		if l.mapped = mapFile(dir, max(size, leastMap)); l.mapped != nil {
+		if l.mapped, _ = mapFile(dir, max(size, leastMap)); l.mapped != nil {
 			maps.Add(1)
 			runtime.AddCleanup(l, func(data []byte) { unmap(data); maps.Add(-1) }, l.mapped)
 			return Array[T]{unsafe.Slice((*T)(unsafe.Pointer(&l.mapped[0])), len(l.mapped)/itemSize[T]())[:n], l}
