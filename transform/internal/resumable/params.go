@@ -1,8 +1,10 @@
 package resumable
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
+	"math/big"
 
 	"github.com/vmihailenco/msgpack/v5"
 
@@ -40,4 +42,28 @@ func Postfix(vtree *diagram.Vtree) Ints[int32] {
 		return nil
 	}
 	return vtree.Postfix()
+}
+
+// Fractions is a long list of them in a job's parameters. Printing each in decimal would take longer than many a job.
+type Fractions []*big.Rat
+
+// EncodeMsgpack implements msgpack.CustomEncoder.
+func (s Fractions) EncodeMsgpack(e *msgpack.Encoder) error {
+	err := e.EncodeArrayLen(len(s))
+	for _, r := range s {
+		data, _ := r.GobEncode() // which fails only beyond 2^32 bytes
+		err = cmp.Or(err, e.EncodeBytes(data))
+	}
+	return err
+}
+
+// DecodeMsgpack implements msgpack.CustomDecoder.
+func (s *Fractions) DecodeMsgpack(d *msgpack.Decoder) error {
+	var all [][]byte
+	err := d.Decode(&all)
+	for _, data := range all {
+		r := new(big.Rat)
+		*s, err = append(*s, r), cmp.Or(err, r.GobDecode(data))
+	}
+	return err
 }

@@ -104,15 +104,13 @@ type propagator struct {
 	trail           []int32
 }
 
-func code(l diagram.Lit) int32 { return int32(2*l.Var()) + int32(uint32(l)>>31) }
-
 func newPropagator(f *diagram.Formula) *propagator {
 	p := &propagator{value: make([]int8, 2*f.Variables+2)}
 	var codes []int32
 	for clause := range f.Clauses() {
 		codes = codes[:0]
 		for _, l := range clause {
-			codes = append(codes, code(l))
+			codes = append(codes, ragged.Code(l))
 		}
 		p.clauses.Add(codes...)
 	}
@@ -135,7 +133,7 @@ func (p *propagator) open(clause []int32) (n int) {
 func (p *propagator) assume(l diagram.Lit) bool {
 	set := func(l int32) { p.value[l], p.value[l^1], p.trail = 1, -1, append(p.trail, l) }
 	next := len(p.trail)
-	for set(code(l)); next < len(p.trail); next++ {
+	for set(ragged.Code(l)); next < len(p.trail); next++ {
 		for _, c := range p.occurs.At(p.trail[next] ^ 1) {
 			switch clause := p.clauses.At(c); p.open(clause) {
 			case 0:

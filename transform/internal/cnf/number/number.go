@@ -34,11 +34,7 @@ func (c *Calculator) Of(r *big.Rat) Number {
 	if !c.Rounded || r.Sign() == 0 {
 		return put(nil, r.Num())
 	}
-	f := new(big.Float).SetPrec(128).SetRat(r)
-	exponent := f.MantExp(f) - 128
-	mantissa, _ := f.SetMantExp(f, 128).Int(nil)
-	low := new(big.Int).And(mantissa, new(big.Int).SetUint64(1<<64-1))
-	return Number{mantissa.Rsh(mantissa, 64).Uint64(), low.Uint64(), uint64(exponent)}
+	return roundedOf(r)
 }
 
 // Rat returns the value of a number.
@@ -122,33 +118,4 @@ func put(z Number, x *big.Int) Number {
 		z = append(z, uint64(digit))
 	}
 	return z
-}
-
-func roundedSum(z, x, y Number) Number {
-	if int64(x[2]) < int64(y[2]) {
-		x, y = y, x
-	}
-	gap, high, low := x[2]-y[2], y[0], y[1]
-	if gap >= 64 {
-		gap, high, low = gap-64, 0, high
-	}
-	low, carry := bits.Add64(x[1], low>>gap|high<<(64-gap), 0)
-	if high, carry = bits.Add64(x[0], high>>gap, carry); carry != 0 {
-		high, low = 1<<63|high>>1, high<<63|low>>1
-	}
-	return append(z[:0], high, low, x[2]+carry)
-}
-
-func roundedProduct(z, x, y Number) Number {
-	high, low := bits.Mul64(x[0], y[0])
-	for _, pair := range [...][2]uint64{{x[0], y[1]}, {x[1], y[0]}} {
-		middle, _ := bits.Mul64(pair[0], pair[1])
-		sum, carry := bits.Add64(low, middle, 0)
-		high, low = high+carry, sum
-	}
-	exponent := x[2] + y[2] + 128
-	if high>>63 == 0 {
-		high, low, exponent = high<<1|low>>63, low<<1, exponent-1
-	}
-	return append(z[:0], high, low, exponent)
 }

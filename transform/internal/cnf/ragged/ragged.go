@@ -5,6 +5,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/transform/internal/resumable"
 )
 
@@ -94,3 +95,44 @@ func Find(top []int32, v int32) int32 {
 	}
 	return v
 }
+
+// Components yields the items 0..n-1 in groups that no list connects, each with the numbers of its lists. Both
+// ascend. No list may be empty.
+func (l *Lists) Components(n int) iter.Seq2[[]int32, []int32] {
+	leader := Identity(n)
+	for list := range l.All() {
+		for _, item := range list {
+			leader[Find(leader, item)] = Find(leader, list[0])
+		}
+	}
+	for item := range leader {
+		leader[item] = Find(leader, int32(item))
+	}
+	owners := make([]int32, 0, l.Len())
+	for list := range l.All() {
+		owners = append(owners, leader[list[0]])
+	}
+	items, lists := Buckets(leader, n), Buckets(owners, n)
+	return func(yield func([]int32, []int32) bool) {
+		for owner := range int32(n) {
+			if len(items.At(owner)) > 0 && !yield(items.At(owner), lists.At(owner)) {
+				return
+			}
+		}
+	}
+}
+
+// Variables returns the variables of each clause of a formula.
+func Variables(f *diagram.Formula) *Lists {
+	l := &Lists{Items: make([]int32, 0, len(f.Literals))}
+	for clause := range f.Clauses() {
+		for _, literal := range clause {
+			l.Items = append(l.Items, int32(literal.Var()))
+		}
+		l.Add()
+	}
+	return l
+}
+
+// Code returns a literal as twice its variable, plus one if it is negative.
+func Code(l diagram.Lit) int32 { return 2*int32(l.Var()) + int32(uint32(l)>>31) }

@@ -28,6 +28,17 @@ func roleOf(roles []Role, v int) Role {
 	return roles[v]
 }
 
+// Remaining returns the variables that are not gone, ascending.
+func Remaining(roles []Role) []int32 {
+	variables := []int32{}
+	for v := 1; v < len(roles); v++ {
+		if roles[v] != Gone {
+			variables = append(variables, int32(v))
+		}
+	}
+	return variables
+}
+
 // A Remainder is what is left of a formula. On the kept variables its models are those of the formula,
 // and each of them has as many extensions to the counted variables as it had.
 type Remainder struct {

@@ -42,7 +42,7 @@ func Choices(f *diagram.Formula, kind func(diagram.Lit) uint64) (choices []Choic
 	}
 	for clause := range f.Clauses() {
 		for _, l := range clause {
-			s.clauses.Items = append(s.clauses.Items, 2*int32(l.Var())+int32(uint32(l)>>31))
+			s.clauses.Items = append(s.clauses.Items, ragged.Code(l))
 		}
 		s.clauses.Add()
 	}
