@@ -106,7 +106,10 @@ func runSamples(t *testing.T, s *storage.Store, as func(op string) context.Conte
 	obdd, sdd := compiled[0], compiled[2]
 	for _, name := range []string{"adder.blif", "bike.uvl", "lawn.bif"} {
 		text := oracle.Must(os.ReadFile("../docs/examples/" + name))
-		oracle.Must(compile.Model(as("compile-model"), s, oracle.Must(model.Read(strings.NewReader(string(text)), name, model.Options{})), compile.Options{}))
+		m := oracle.Must(model.Read(strings.NewReader(string(text)), name, model.Options{}))
+		oracle.Must(compile.Model(as("compile-model"), s, m, compile.Options{}))
+		m.Outputs = m.Outputs[:min(1, len(m.Outputs))]
+		oracle.Must(query.WeightedCountModel(as("count"), s, m, query.Options{}))
 	}
 	oracle.Must(query.CountFormula(as("count"), s, defined, query.Options{}))
 	if s.Options().Cache == oracle.Ample { // large enough for a count to be planned, and for the methods for long diagrams

@@ -30,6 +30,7 @@ type app struct {
 	dir, memory         string
 	threads             int
 	quiet, json         bool
+	explaining          bool
 	timeout, checkpoint time.Duration
 
 	options storage.Options
@@ -67,7 +68,7 @@ func (a *app) start(cmd *cobra.Command) error {
 	if a.timeout > 0 {
 		a.ctx, a.cancel = context.WithTimeoutCause(a.ctx, a.timeout, errTimeout)
 	}
-	if !a.quiet && a.status.terminal {
+	if a.listenToPlanner(); !a.quiet && a.status.terminal {
 		a.options.Progress = a.status.show
 	}
 	return nil

@@ -14,7 +14,7 @@ import (
 // counts answers a question's cases by counting the models, here or on the cluster.
 func (c *clusterFlags) counts(s *storage.Store, q *question) ([]*big.Int, error) {
 	if c.on == "" {
-		return answerEach(c.app, s, q, query.CountFormula, query.CountEach)
+		return summing[*big.Int]{query.CountFormula, query.CountModel, query.CountEach}.each(c.app, s, q)
 	}
 	o := q.Options
 	o.Weights, o.Exact = nil, true
@@ -25,7 +25,7 @@ func (c *clusterFlags) counts(s *storage.Store, q *question) ([]*big.Int, error)
 // sums is counts for the models' weights.
 func (c *clusterFlags) sums(s *storage.Store, q *question) ([]query.Number, error) {
 	if c.on == "" {
-		return answerEach(c.app, s, q, query.WeightedCountFormula, query.WeightedCountEach)
+		return summing[query.Number]{query.WeightedCountFormula, query.WeightedCountModel, query.WeightedCountEach}.each(c.app, s, q)
 	}
 	sum, err := c.sum(s, q, q.Options)
 	return []query.Number{q.Number(sum)}, err
@@ -40,17 +40,24 @@ type share struct {
 
 func (c *clusterFlags) sum(s *storage.Store, q *question, o query.Options) (*big.Rat, error) {
 	sum := new(big.Rat)
-	if !q.direct() {
-		return sum, errors.New("--on splits one question about the file of a CNF or a feature model; for anything else, compile it with --on, and ask the stored diagram")
+	var id string
+	var err error
+	var split func() (*query.Parts, error)
+	if f, m := q.formula(), q.model(); f != nil {
+		id, err = digest("count", f.Variables, f.Literals, o.Given, o.Project, o.Weights, o.Exact, c.parts)
+		split = func() (*query.Parts, error) { return query.SplitFormula(c.ctx, s, f, o, c.parts) }
+	} else if m != nil {
+		id, err = digest("count-model", m.Variables, m.Gates, m.Outputs, m.States, m.Tables, o.Given, o.Project, o.Weights, o.Exact, c.parts)
+		split = func() (*query.Parts, error) { return query.SplitModel(c.ctx, s, m, o, c.parts) }
+	} else {
+		return sum, errors.New("--on splits one question about the file of a CNF, a feature model, a network or a circuit's output; for anything else, compile it with --on, and ask the stored diagram")
 	}
-	f := &q.file.Formula
-	id, err := digest("count", f.Variables, f.Literals, o.Given, o.Project, o.Weights, o.Exact, c.parts)
 	folder := slurm.FolderOf(s.Dir(), id)
 	if err != nil || folder.Outcome(sum) {
 		return sum, err
 	}
 	return c.addShares(folder, "count "+q.file.name, &counting{o.Exact, q.factor}, func() (int, error) {
-		parts, err := query.SplitFormula(c.ctx, s, f, o, c.parts)
+		parts, err := split()
 		if err != nil {
 			return 0, err
 		}

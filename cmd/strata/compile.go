@@ -39,7 +39,7 @@ func compileCommand(a *app) *cobra.Command {
 		Use:   "compile FILE...",
 		Short: "Compile a formula or a model to the canonical SDD or the reduced OBDD",
 		Long: `Compile a formula or a model, and print the diagram's hash. FILE is DIMACS, UVL, FeatureIDE XML, AIGER,
-BLIF, BIF or UAI, may be compressed, and may be - for standard input.
+BLIF, BIF, XMLBIF, Hugin NET, GeNIe XDSL or UAI, may be compressed, and may be - for standard input.
 The vtree or order is automatic unless one is given.
 Several files give a hash a line, and are named after the files; --name N then names them N.FILE.`,
 		Example: `  strata compile model.cnf --name model
@@ -97,6 +97,7 @@ Several files give a hash a line, and are named after the files; --name N then n
 	addSelectionFlags(cmd)
 	nameFlag(cmd, &name)
 	cluster.add(a, cmd)
+	a.addExplainFlag(cmd)
 	return cmd
 }
 

@@ -43,5 +43,6 @@ A formula file as REF is projected as its "c p show" lines say, and is counted w
 	table.add(cmd)
 	competition.add(a, cmd)
 	cluster.add(a, cmd)
+	a.addExplainFlag(cmd)
 	return cmd
 }

@@ -19,7 +19,7 @@ const marginalDigits = 12
 
 func marginalsCommand(a *app) *cobra.Command {
 	var (
-		flags  questionFlags
+		flags  = questionFlags{direct: true}
 		table  tableFlags
 		states bool
 	)
@@ -41,13 +41,14 @@ always if in every one, and else optional; it depends neither on weights nor on 
 		if err != nil {
 			return err
 		}
-		return marginals.print(a, table, query.Marginals(a.ctx, s, q.ref, q.Options))
+		return marginals.print(a, table, q.marginals(a, s))
 	})
 	flags.add(a, cmd, "consider only the models with")
 	flags.addProject()
 	flags.addWeights()
 	flags.addExact()
 	table.add(cmd)
+	a.addExplainFlag(cmd)
 	addStatesFlag(cmd, &states)
 	return cmd
 }

@@ -5,28 +5,29 @@ import (
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
-	"github.com/strata-dd/strata/transform/query"
 )
 
 func init() { register(groupAsk, mpeCommand) }
 
 func mpeCommand(a *app) *cobra.Command {
 	var (
-		flags  = questionFlags{needWeights: true}
+		flags  = questionFlags{needWeights: true, direct: true}
 		output modelFlags
 	)
 	cmd := &cobra.Command{
 		Use:   "mpe REF",
 		Short: "Find a heaviest model",
 		Long: `Print a model of the greatest weight, the most probable explanation, as a line of literals.
-Its weight goes to standard error, and into the JSON. The diagram need only be decomposable.`,
-		Example: `  strata mpe model --weights weights.cnf --given 1,-4`,
+Its weight goes to standard error, and into the JSON. The diagram need only be decomposable.
+On a network, --project gives the most probable states of some variables, with the others summed out.`,
+		Example: `  strata mpe model --weights weights.cnf --given 1,-4
+  strata mpe lawn.bif --given grass=wet --project rain`,
 	}
 	cmd.RunE = flags.run(a, func(s *storage.Store, q *question) error {
 		if err := output.load(q); err != nil {
 			return err
 		}
-		model, weight, err := query.Heaviest(a.ctx, s, q.ref, q.Options)
+		model, weight, err := q.heaviest(a, s)
 		if err != nil {
 			return err
 		}
@@ -41,5 +42,6 @@ Its weight goes to standard error, and into the JSON. The diagram need only be d
 	flags.addWeights()
 	flags.addExact()
 	output.add(cmd)
+	a.addExplainFlag(cmd)
 	return cmd
 }

@@ -45,6 +45,7 @@ competition, Cachet or miniC2D. A formula file as REF brings its own weights and
 	table.add(cmd)
 	competition.add(a, cmd)
 	cluster.add(a, cmd)
+	a.addExplainFlag(cmd)
 	return cmd
 }
 

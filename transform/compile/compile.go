@@ -9,7 +9,7 @@ import (
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
-	"github.com/strata-dd/strata/transform/internal/cnf/strategy"
+	"github.com/strata-dd/strata/transform/internal/planner"
 	"github.com/strata-dd/strata/transform/internal/resumable"
 )
 
@@ -80,9 +80,9 @@ func (o Options) params(f *diagram.Formula) (p *params, err error) {
 	}
 	p = &params{Variables: f.Variables, DNF: f.DNF, OBDD: o.OBDD, Literals: f.Literals, Given: true, Project: o.Project != nil, Eliminate: o.Eliminate}
 	if p.Project {
-		p.Kept, err = strategy.Variables(o.Project, f.Variables, "project on")
+		p.Kept, err = planner.Variables(o.Project, f.Variables, "project on")
 	} else {
-		p.Kept, err = strategy.Variables(o.Keep, f.Variables, "keep")
+		p.Kept, err = planner.Variables(o.Keep, f.Variables, "keep")
 	}
 	switch {
 	case err != nil:

@@ -5,15 +5,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/diagram/model"
 	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/storage/graph"
-	"github.com/strata-dd/strata/transform/compile/internal/circuit"
 	"github.com/strata-dd/strata/transform/compile/internal/network"
 	"github.com/strata-dd/strata/transform/internal/batchapply"
+	"github.com/strata-dd/strata/transform/internal/circuit"
+	"github.com/strata-dd/strata/transform/internal/planner"
 	"github.com/strata-dd/strata/transform/internal/resumable"
 )
 
@@ -101,6 +101,7 @@ func buildModel(w *storage.Work, p *modelParams) *graph.Graph {
 		if target.Given { // the diagram is converted from that on the default vtree
 			target.Effort = 1
 		}
+		planner.Say(w.Job, "chosen: recursive conditioning on the tables")
 		g := network.SDD(w.Job, m, target.Effort)
 		if !target.Given && !target.OBDD {
 			return g
@@ -113,21 +114,7 @@ func buildModel(w *storage.Work, p *modelParams) *graph.Graph {
 		}
 		return target.convert(w, g, vtree)
 	case circuit.IsAIG(m):
-		if !target.Given {
-			target.setVtree(w, nil, circuit.Order(w.Job, m, target.Effort))
-		}
-		g := target.convert(w, circuit.NNF(w.Job, m), target.vtree(w))
-		if target.Project {
-			var hidden []int
-			for v := 1; v <= m.Variables; v++ {
-				if _, shown := slices.BinarySearch(target.Kept, int32(v)); !shown {
-					hidden = append(hidden, v)
-				}
-			}
-			g = batchapply.Exists(w.Job, g, hidden)
-			g.Projection = &diagram.Projection{Shown: append([]int32{}, target.Kept...)}
-		}
-		return g
+		return buildCircuit(w, m, target)
 	}
 	return buildClauses(w, m, target)
 }

@@ -5,9 +5,10 @@ import (
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
+	"github.com/strata-dd/strata/transform/internal/cnf/decompose"
 	"github.com/strata-dd/strata/transform/internal/cnf/simplify"
-	"github.com/strata-dd/strata/transform/internal/cnf/strategy"
 	"github.com/strata-dd/strata/transform/internal/cnf/topdown"
+	"github.com/strata-dd/strata/transform/internal/planner"
 )
 
 // roles gives the kept variables their role, and all others another.
@@ -22,7 +23,7 @@ func (p *params) roles(other simplify.Role) []simplify.Role {
 // narrow returns what elimination leaves of a CNF, and the roles of its variables. It leaves all if the rest
 // would lose a given decision vtree.
 func (p *params) narrow(w *storage.Work, f *diagram.Formula, roles []simplify.Role) (*diagram.Formula, []simplify.Role) {
-	r := strategy.Narrow(w.Job, f, roles)
+	r := planner.Narrow(w.Job, f, roles)
 	rest := r.Formula()
 	if p.Given && topdown.Fits(f, p.vtree(w)) && !topdown.Fits(rest, p.vtree(w)) {
 		return f, roles
@@ -33,19 +34,21 @@ func (p *params) narrow(w *storage.Work, f *diagram.Formula, roles []simplify.Ro
 // settleEliminated plans for what remains of a CNF without the defined variables that it is quicker without.
 func (p params) settleEliminated(w *storage.Work, f *diagram.Formula) *plan {
 	rest, roles := p.narrow(w, f, p.roles(simplify.Counted))
-	shown := []int32{}
-	for v := 1; v <= p.Variables; v++ {
-		if roles[v] != simplify.Gone {
-			shown = append(shown, int32(v))
-		}
-	}
+	settled := new(plan)
 	if p.Literals = rest.Literals; !p.Given {
-		p.setVtree(w, p.plan(w, rest).Vtree, nil)
+		settled.follow(w, &p, p.plan(w, rest))
 	}
-	if len(shown) == p.Variables {
-		return &plan{Target: p}
+	if shown := simplify.Remaining(roles); len(shown) < p.Variables {
+		settled.Projection = &diagram.Projection{Shown: shown, Whole: f.Literals}
 	}
-	return &plan{Target: p, Projection: &diagram.Projection{Shown: shown, Whole: f.Literals}}
+	settled.Target = p
+	return settled
+}
+
+// follow gives the target the vtree that was chosen for it.
+func (p *plan) follow(w *storage.Work, target *params, chosen decompose.Plan) {
+	target.setVtree(w, chosen.Vtree, nil)
+	p.Doubtful, p.Wide = planner.Hopeless(chosen) && target.Effort > 0, planner.Wide(chosen)
 }
 
 // settleProjected plans for a formula with all but the kept variables quantified away.
@@ -62,19 +65,14 @@ func (p params) settleProjected(w *storage.Work, f *diagram.Formula) *plan {
 		return whole
 	}
 	f, _ = p.narrow(w, f, roles)
-	var remaining []int32
-	for _, l := range f.Literals {
-		if l != 0 && hidden[l.Var()] {
-			remaining = append(remaining, int32(l.Var()))
-		}
-	}
-	slices.Sort(remaining)
-	if p.Literals = f.Literals; !p.Given && remaining == nil {
-		p.setVtree(w, p.plan(w, f).Vtree, nil)
+	settled := &plan{Hidden: planner.Hidden(f, roles), Projection: projection}
+	if p.Literals = f.Literals; !p.Given && settled.Hidden == nil {
+		settled.follow(w, &p, p.plan(w, f))
 	} else if !p.Given {
-		p.setVtree(w, strategy.Projecting(w.Job, f, hidden, p.goal()).Vtree, nil)
+		settled.follow(w, &p, planner.Projecting(w.Job, f, hidden, p.goal()))
 	}
-	return &plan{Target: p, Hidden: slices.Compact(remaining), Projection: projection}
+	settled.Target = p
+	return settled
 }
 
 // withoutHidden projects a DNF, term by term.

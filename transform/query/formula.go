@@ -4,27 +4,50 @@ import (
 	"context"
 	"fmt"
 	"math/big"
+	"strings"
+
+	"github.com/vmihailenco/msgpack/v5"
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/storage"
 	"github.com/strata-dd/strata/storage/graph"
-	"github.com/strata-dd/strata/transform/internal/cnf/strategy"
+	"github.com/strata-dd/strata/transform/internal/dense"
+	"github.com/strata-dd/strata/transform/internal/planner"
 	"github.com/strata-dd/strata/transform/internal/resumable"
 )
 
 // The keys in [storage.Result.Facts] of a resumed count of a formula: the answer as it is printed, and as a fraction.
 const (
-	FactAnswer = "answer"
-	factTotal  = "total"
+	FactAnswer      = "answer"
+	factTotal       = "total"
+	factInference   = "inference"
+	factExplanation = "explanation"
 )
 
 type formulaParams struct {
-	Question strategy.Question
+	Question planner.Question
 	Exact    bool
+	// Explained keeps the planner's lines among the facts, so that a remembered answer has them too.
+	Explained bool `msgpack:",omitempty"`
 }
 
 var formulaOp = resumable.Define("count", func(w *storage.Work, p *formulaParams) *graph.Graph {
-	record(w, p.Question.Answer(w.Job), p.Exact)
+	settings := planner.Settings{Read: reader(w.Job)}
+	if listen := planner.Listener(w.Context()); p.Explained {
+		settings.Listen = func(line string) {
+			if w.Facts[factExplanation] += line + "\n"; listen != nil {
+				listen(line)
+			}
+		}
+	}
+	answer := p.Question.Answer(w.Job, settings)
+	if p.Question.Goal == dense.Total {
+		record(w, answer.Total, p.Exact)
+		return nil
+	}
+	packed, err := msgpack.Marshal(inference{answer.Total != nil, answer.Total != nil && answer.Total.Sign() == 0, answer.Masses})
+	w.Fail(err)
+	w.Facts[factInference], w.Facts[FactAnswer] = string(packed), "the answer is found; run the command again"
 	return nil
 })
 
@@ -52,11 +75,24 @@ func WeightedCountFormula(ctx context.Context, s *storage.Store, f *diagram.Form
 }
 
 func askFormula(ctx context.Context, s *storage.Store, f *diagram.Formula, o Options) (num, denom *big.Int, err error) {
-	question, err := strategy.Ask(f, o.Given, o.Project, o.Weights, !o.Exact)
+	question, err := planner.Ask(f, o.Given, o.Project, o.Weights, !o.Exact)
 	if err != nil {
 		return nil, nil, err
 	}
-	return recorded(formulaOp.Run(ctx, s, &formulaParams{*question, o.Exact}, storage.Recipe{Summary: fmt.Sprintf("count a formula of %d variables", f.Variables)}))
+	return recorded(runPlanner(ctx, s, question, o, fmt.Sprintf("count a formula of %d variables", f.Variables)))
+}
+
+// runPlanner answers a question as a job.
+func runPlanner(ctx context.Context, s *storage.Store, q *planner.Question, o Options, summary string) (storage.Result, error) {
+	listen := planner.Listener(ctx)
+	result, err := formulaOp.Run(ctx, s, &formulaParams{*q, o.Exact, listen != nil}, storage.Recipe{Summary: summary})
+	if result.Cached && listen != nil {
+		listen("the store remembers the answer, which was found as follows")
+		for line := range strings.Lines(result.Facts[factExplanation]) {
+			listen(strings.TrimSuffix(line, "\n"))
+		}
+	}
+	return result, err
 }
 
 // recorded returns the total of a job, unless that has failed.

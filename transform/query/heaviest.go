@@ -18,6 +18,8 @@ import (
 // Heaviest returns a model of the greatest weight, the most probable explanation, and that weight.
 // The diagram need only be decomposable. Models are compared by the logarithms of their weights, so
 // two whose weights agree in some twelve digits may count as a tie.
+//
+// With a projection on whole variables of a network, it returns their most probable joint state, the marginal MAP.
 func Heaviest(ctx context.Context, s *storage.Store, ref string, o Options) (model []diagram.Lit, weight Number, err error) {
 	return stored(s, ref).Heaviest(ctx, o)
 }
@@ -25,6 +27,10 @@ func Heaviest(ctx context.Context, s *storage.Store, ref string, o Options) (mod
 // Heaviest is the function [Heaviest].
 func (d *Diagram) Heaviest(ctx context.Context, o Options) (model []diagram.Lit, weight Number, err error) {
 	err = d.ask(ctx, o, func(q *question) {
+		if q.states != nil && q.projection() != nil {
+			model, weight = q.mostProbable()
+			return
+		}
 		model, weight = q.answerer().heaviest()
 		model = q.withoutHelpers(model)
 	})

@@ -61,7 +61,7 @@ func (q *question) marginals(yield func(Marginal) bool) {
 			m = exact(v)
 		} else {
 			no, yes := weighed(v)
-			m.Variable, m.Probability.magnitude, m.Dead, m.Always = v, yes.Over(yes.Plus(no)), yes.IsZero(), no.IsZero()
+			m = marginalOf(v, no, yes)
 		}
 		if plain != nil {
 			no, yes := plain(v)
@@ -71,6 +71,10 @@ func (q *question) marginals(yield func(Marginal) bool) {
 			return
 		}
 	}
+}
+
+func marginalOf(v int, no, yes semiring.Float) Marginal {
+	return Marginal{v, Number{magnitude: yes.Over(yes.Plus(no))}, yes.IsZero(), no.IsZero()}
 }
 
 // masses are in proportion to the weights of the models with a variable's negative and its positive literal.

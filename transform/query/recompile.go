@@ -7,8 +7,8 @@ import (
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/transform/internal/cnf/decompose"
 	"github.com/strata-dd/strata/transform/internal/cnf/simplify"
-	"github.com/strata-dd/strata/transform/internal/cnf/strategy"
 	"github.com/strata-dd/strata/transform/internal/cnf/topdown"
+	"github.com/strata-dd/strata/transform/internal/planner"
 )
 
 // keeps reports whether the nodes range over some variables.
@@ -37,7 +37,7 @@ func (e *eliminated) recompile(keep []int, assume []diagram.Lit, limit int) *que
 	for _, v := range keep {
 		roles[v] = simplify.Kept
 	}
-	remainder := strategy.Narrow(e.Job, f, roles)
+	remainder := planner.Narrow(e.Job, f, roles)
 	f = remainder.Formula()
 	plan := decompose.For(e.Job, f, decompose.Goal{Effort: 1})
 	if limit > 0 && plan.Surveyed && plan.Requests > float64(limit) {
@@ -47,12 +47,7 @@ func (e *eliminated) recompile(keep []int, assume []diagram.Lit, limit int) *que
 	if part.g, part.holds = (topdown.Options{Limit: limit}).SDD(e.Job, f, plan.Vtree), nil; part.g == nil {
 		return nil
 	}
-	part.g.Scope = []int32{}
-	for v := 1; v <= f.Variables; v++ {
-		if remainder.Roles[v] != simplify.Gone {
-			part.g.Scope = append(part.g.Scope, int32(v))
-		}
-	}
+	part.g.Scope = simplify.Remaining(remainder.Roles)
 	return &part
 }
 

@@ -18,11 +18,13 @@ func side(l diagram.Lit) int { return int(uint32(-l) >> 31) }
 
 var one = big.NewRat(1, 1)
 
+const cannotWeighProjection = "cannot weigh a projection of %s, which would drop its own weights: they belong to no variable that can be shown"
+
 // weights returns the diagram's own, with those of the options in their place literal by literal.
 func (q *question) weights() *diagram.Weights {
 	q.Fail(q.doubt)
 	if q.weighsHelpers() && q.projection() != nil {
-		q.refuse(ErrKind, "cannot weigh a projection of %s, which would drop its own weights: they belong to no variable that can be shown", q.ref)
+		q.refuse(ErrKind, cannotWeighProjection, q.ref)
 	}
 	return overlay(q.own, q.Weights)
 }
@@ -31,7 +33,7 @@ func (q *question) weights() *diagram.Weights {
 func (q *question) weighsHelpers() bool { return q.own != nil && q.helpers > 0 }
 
 func overlay(own, other *diagram.Weights) *diagram.Weights {
-	if own == nil || other == nil {
+	if own == nil || other == nil || own == other {
 		return cmp.Or(own, other)
 	}
 	both := &diagram.Weights{Literals: map[diagram.Lit]*big.Rat{}, Default: cmp.Or(other.Default, own.Default)}
@@ -44,7 +46,7 @@ func overlay(own, other *diagram.Weights) *diagram.Weights {
 // projection off a network, in which hiding a variable means summing it out.
 func (q *question) marginalize() (shown func(v int) bool) {
 	var hidden []int
-	if q.weighsHelpers() {
+	if q.weighsHelpers() || q.states != nil {
 		if p := q.projection(); p != nil {
 			hidden, q.Project = p.hidden, nil
 		}
@@ -57,11 +59,15 @@ func (q *question) marginalize() (shown func(v int) bool) {
 
 // weight returns that of a literal, which must not be changed. The default is not for helpers.
 func (q *question) weight(w *diagram.Weights, l diagram.Lit) *big.Rat {
+	return weightIn(w, l, q.visible())
+}
+
+func weightIn(w *diagram.Weights, l diagram.Lit, visible int) *big.Rat {
 	switch {
 	case w == nil:
 	case w.Literals[l] != nil:
 		return w.Literals[l]
-	case w.Default != nil && l.Var() <= q.visible():
+	case w.Default != nil && l.Var() <= visible:
 		return w.Default
 	}
 	return one

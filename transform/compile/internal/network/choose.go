@@ -1,10 +1,10 @@
 package network
 
 import (
-	"math"
 	"math/rand/v2"
 
 	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/transform/internal/dtree"
 	"github.com/strata-dd/strata/transform/internal/resumable"
 )
 
@@ -26,36 +26,51 @@ type choosing struct {
 }
 
 // choose returns a cheap dtree: that of greedy elimination, or the best of some rounds of annealing it.
-func choose(j *column.Job, n *net, effort int) *dtree {
+func choose(j *column.Job, n *net, effort int) *dtree.Tree {
+	g := n.graph()
 	start := column.Memo(j, func() choosing {
-		d := newDtree(n, nil)
-		if len(d.nodes) == 0 {
+		if len(g.Scopes) == 0 {
 			return choosing{}
 		}
-		d.eliminate()
-		return choosing{d.shape(), d.measure(d.root()), d.work}
+		d := g.Greedy()
+		return choosing{d.Shape(), d.Measure(), d.Work}
 	})
 	best := start
 	for round := uint64(0); ; round++ {
 		allowance := int64(effort)*int64(min(workPerState*best.Cost, mostWork)) - best.Work
 		if allowance <= 0 || len(start.Shape) < 4 {
-			return newDtree(n, best.Shape)
+			return g.Tree(best.Shape)
 		}
 		best = column.Memo(j, func() choosing {
-			d := newDtree(n, start.Shape)
-			d.anneal(j, rand.New(rand.NewPCG(round, 0)), min(allowance, roundWork))
-			if cost := d.measure(d.root()); cost < best.Cost {
-				return choosing{d.shape(), cost, best.Work + d.work}
+			d := g.Tree(start.Shape)
+			cooling := dtree.Cooling{First: hottest, Last: coldest, Work: min(allowance, roundWork), Sweeps: maxSweeps}
+			d.Anneal(j.Context(), cooling, rand.New(rand.NewPCG(round, 0)))
+			j.Poll()
+			if cost := d.Measure(); cost < best.Cost {
+				return choosing{d.Shape(), cost, best.Work + d.Work}
 			}
-			return choosing{best.Shape, best.Cost, best.Work + d.work}
+			return choosing{best.Shape, best.Cost, best.Work + d.Work}
 		})
 	}
 }
 
-func (d *dtree) anneal(j *column.Job, rng *rand.Rand, work int64) {
-	for sweeps, progress := 0, 0.0; progress < 1; sweeps++ {
-		j.Poll()
-		d.sweep(rng, hottest*math.Pow(coldest/hottest, progress))
-		progress = max(float64(sweeps)/maxSweeps, float64(d.work)/float64(work))
+// graph returns the shape of a network, without its impossible states.
+func (n *net) graph() *dtree.Graph {
+	g := &dtree.Graph{Sizes: make([]float64, len(n.States))}
+	for x := range g.Sizes {
+		for _, impossible := range n.impossible[n.first[x]:n.first[x+1]] {
+			if !impossible {
+				g.Sizes[x]++
+			}
+		}
+		g.Sizes[x] = max(g.Sizes[x], 1)
 	}
+	for _, t := range n.tables {
+		scope := make([]int32, len(t.Scope))
+		for k, x := range t.Scope {
+			scope[k] = int32(x)
+		}
+		g.Scopes = append(g.Scopes, scope)
+	}
+	return g
 }

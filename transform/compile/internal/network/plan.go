@@ -9,6 +9,7 @@ import (
 	"github.com/strata-dd/strata/diagram/model"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/storage/graph"
+	"github.com/strata-dd/strata/transform/internal/dtree"
 )
 
 // A plan is a dtree as the steps of compiling it, which are also its vtree.
@@ -137,16 +138,16 @@ type planner struct {
 	job    *column.Job
 	owed   int // bytes that are not reserved yet
 	depth  int // the greatest of a step
-	dtree  *dtree
+	dtree  *dtree.Tree
 	rank   []int // by variable, from 1, in the order of the branches
 	ranked int
 	tables []*table   // from left to right
 	having [][]*table // by variable
 }
 
-func (n *net) plan(j *column.Job, d *dtree) *plan {
+func (n *net) plan(j *column.Job, d *dtree.Tree) *plan {
 	p := &planner{net: n, job: j, dtree: d, rank: make([]int, len(n.States)), having: make([][]*table, len(n.States))}
-	if p.root = p.step(d.root()); !p.refuted {
+	if p.root = p.step(d.Root()); !p.refuted {
 		p.lay(p.root, nil, 0)
 	}
 	return &p.plan
@@ -154,8 +155,8 @@ func (n *net) plan(j *column.Job, d *dtree) *plan {
 
 // step returns the first step for a node of the dtree, or nil if no variable lies below it.
 func (p *planner) step(node int32) (s *step) {
-	cutset, from := p.dtree.cutset(node), len(p.tables)
-	slices.SortStableFunc(cutset, func(x, y int) int { return cmp.Compare(p.States[x], p.States[y]) })
+	cutset, from := p.dtree.Cutset(node), len(p.tables)
+	slices.SortStableFunc(cutset, func(x, y int32) int { return cmp.Compare(p.States[x], p.States[y]) })
 	for _, x := range cutset {
 		p.ranked++
 		p.rank[x] = p.ranked
@@ -174,7 +175,7 @@ func (p *planner) step(node int32) (s *step) {
 			add(&step{table: t, choice: t.choice, first: t.choice[0]})
 		}
 	} else {
-		light, heavy := p.dtree.sides(node) // the SDD has the negations of all that is on the left
+		light, heavy := p.dtree.Sides(node) // the SDD has the negations of all that is on the left
 		left, right := p.step(light), p.step(heavy)
 		if s = cmp.Or(left, right); left != nil && right != nil {
 			add(&step{left: left, right: right, first: left.first})
@@ -185,7 +186,7 @@ func (p *planner) step(node int32) (s *step) {
 		for i := range indicators {
 			indicators[i] = p.first[x] + int32(i)
 		}
-		add(&step{right: s, choice: indicators, variable: x, first: indicators[0]})
+		add(&step{right: s, choice: indicators, variable: int(x), first: indicators[0]})
 	}
 	return s
 }

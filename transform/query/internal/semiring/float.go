@@ -109,6 +109,9 @@ func Blend(dst []uint64, src [][2]uint64, weights [2]Float) {
 	}
 }
 
+// Ldexp returns m * 2^e, for an m near 1.
+func Ldexp(m float64, e int64) Float { return scaled(math.Ldexp(m, int(e%stepBits)), e/stepBits) }
+
 // Frexp returns m and e such that x = m * 2^e.
 func (x Float) Frexp() (m float64, e int64) {
 	m, small := math.Frexp(x.m)

@@ -1,4 +1,4 @@
-package strategy
+package planner
 
 import (
 	"math/big"
@@ -69,10 +69,10 @@ func TestRestatedColouringsAgreeWithTruthTables(t *testing.T) {
 	oracle.Run(t, oracle.Ample, func(j *column.Job) {
 		for range 1500 {
 			q := trialOf(rng, randomColouring(rng))
-			q.check(t, "the portfolio", q.Answer(j))
+			q.check(t, "the schedule", q.Answer(j, Settings{}).Total)
 			f, roles := q.formula()
 			w, _ := q.weigh(f, roles)
-			p, factor := restate(j, problem{f, roles, w})
+			p, factor := restate(j, problem{Formula: f, roles: roles, weights: w})
 			if p.Variables > f.Variables {
 				spelled++
 			}
@@ -98,8 +98,8 @@ func TestSymmetryLeavesTwoColouringsOfACompleteGraph(t *testing.T) {
 		q := oracle.Must(Ask(colouring(n, n, 3, edges), nil, nil, nil, false))
 		f, roles := q.formula()
 		w, _ := q.weigh(f, roles)
-		if _, factor := restate(j, problem{f, roles, w}); factor[0] != 5040/2 || q.Answer(j).Cmp(big.NewRat(5040, 1)) != 0 {
-			t.Errorf("the factor is %v, and the count %v", factor, q.Answer(j))
+		if _, factor := restate(j, problem{Formula: f, roles: roles, weights: w}); factor[0] != 5040/2 || q.Answer(j, Settings{}).Total.Cmp(big.NewRat(5040, 1)) != 0 {
+			t.Errorf("the factor is %v, and the count %v", factor, q.Answer(j, Settings{}).Total)
 		}
 	})
 }

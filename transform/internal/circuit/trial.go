@@ -8,62 +8,20 @@ import (
 	"github.com/strata-dd/strata/diagram/model"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/memapply"
-	"github.com/strata-dd/strata/transform/internal/resumable"
 )
 
 const (
-	// trialBytes fits the least memory budget. A trial gets no more under any, so all give the same order.
-	trialBytes = 32 << 20
-	trialWork  = 1 << 27 // for each unit of effort
-	startWork  = 1 << 19
 	firstSift  = 1 << 11 // live nodes
 	costlySift = 1 << 14
 	gateWork   = 16 // for each node that may be live, before a gate counts as having blown up
 )
-
-// Order returns a variable order for all outputs of an and-inverter graph. Without effort it is the one in which a
-// walk of the cones meets the variables. With any, it builds the outputs on trial, for as far as
-// a fixed amount of memory and work lasts, and sifts whenever the live nodes have doubled.
-func Order(j *column.Job, m *model.Model, effort int) diagram.Order {
-	cone, order := walk(m, m.Outputs)
-	if effort > 0 && len(order) > 2 {
-		defer j.Reserve(min(trialBytes, j.Spare()), "choosing an order")()
-		order = column.Memo(j, func() resumable.Ints[int32] {
-			t := trial{job: j, Model: cone, work: int64(effort) * trialWork, ceiling: firstSift}
-			return t.run(bestStart(j, cone, order))
-		})
-	}
-	placed := make([]bool, m.Variables+1)
-	for _, v := range order {
-		placed[v] = true
-	}
-	return append(order, slices.DeleteFunc(diagram.NaturalOrder(m.Variables), func(v int32) bool { return placed[v] })...)
-}
-
-// bestStart returns the order in which a short trial without sifting gets furthest, and then with the fewest
-// nodes: that of the walk or that of the file, forwards or backwards.
-func bestStart(j *column.Job, cone *model.Model, walked []int32) (best []int32) {
-	var left, nodes int
-	for _, forwards := range [...][]int32{walked, slices.Sorted(slices.Values(walked))} {
-		backwards := slices.Clone(forwards)
-		slices.Reverse(backwards)
-		for _, order := range [...][]int32{forwards, backwards} {
-			t := trial{job: j, Model: cone, work: startWork + 64*int64(len(cone.Gates))}
-			t.run(order)
-			if undone := len(cone.Gates) - t.built; best == nil || undone < left || undone == left && t.nodes < nodes {
-				best, left, nodes = order, undone, t.nodes
-			}
-		}
-	}
-	return best
-}
 
 // A trial builds a circuit in a manager, whose variables are the places in the first order.
 type trial struct {
 	*model.Model
 	job          *column.Job
 	manager      *memapply.Manager
-	work         int64
+	bytes, work  int64
 	ceiling      int // the live nodes at which to sift; 0 for never
 	built, nodes int // the gates that are done, and the nodes that were live at the end
 
@@ -104,13 +62,18 @@ func (t *trial) run(first []int32) (order []int32) {
 	return order
 }
 
+func (t *trial) finished() bool { return t.manager != nil && t.built == len(t.Gates) }
+
 func (t *trial) limits(work int64) memapply.Limits {
-	return memapply.Limits{Bytes: trialBytes, Work: min(work, t.work), Poll: func() error { t.job.Poll(); return nil }}
+	return memapply.Limits{Bytes: t.bytes, Work: min(work, t.work), Poll: func() error { t.job.Poll(); return nil }}
 }
 
 func (t *trial) buildPlainly() (err error) {
 	for t.built < len(t.Gates) && err == nil {
-		err = t.gate()
+		if err = t.gate(); errors.Is(err, memapply.ErrFull) {
+			t.job.Fail(t.manager.Collect(t.roots()...))
+			err = t.gate()
+		}
 	}
 	t.job.Fail(t.manager.Collect(t.roots()...))
 	t.nodes = t.manager.Held()

@@ -1,4 +1,4 @@
-package strategy
+package planner
 
 import (
 	"context"
@@ -57,7 +57,7 @@ func TestAnswersAgreeWithTruthTables(t *testing.T) {
 	oracle.Run(t, oracle.Ample, func(j *column.Job) {
 		for i := range 2500 {
 			q := newTrial(rng, i%13)
-			q.check(t, "the portfolio", q.Answer(j))
+			q.check(t, "the schedule", q.Answer(j, Settings{}).Total)
 		}
 	})
 }
@@ -74,6 +74,15 @@ func resumed(ticks int64, start func(threads int, cacheBytes int64) team) (count
 		saved = team.Save(nil)
 	}
 	return count
+}
+
+func plannedCandidate(j *column.Job, r *simplify.Remainder, w *number.Weights) *candidate {
+	l := ladder{job: j, log: new(journal), last: r, literals: w}
+	if w != nil {
+		l.outside = w.One()
+	}
+	l.start()
+	return l.best
 }
 
 // everyEngine counts a candidate in all ways, by name.
@@ -102,7 +111,7 @@ func TestEveryEngineAfterEveryLevel(t *testing.T) {
 			for level := simplify.Level(rng.IntN(4)); level <= simplify.Bold; level++ { // alone, and after those below
 				r := simplify.Reduce(j, f, roles, level)
 				f, roles = r.Formula(), r.Roles
-				c := newLadder(j, r, weights).best
+				c := plannedCandidate(j, r, weights)
 				for method, count := range everyEngine(j, c, 300) {
 					got := calculator.Rat(c.scale(count))
 					q.check(t, method, got.Mul(got, scale))
@@ -131,7 +140,7 @@ func TestFoldingAgreesWithTruthTables(t *testing.T) {
 		oracle.Run(t, oracle.Ample, func(j *column.Job) {
 			f, roles := q.formula()
 			weights, scale := q.weigh(f, roles)
-			c, calculator := newLadder(j, &simplify.Remainder{Core: *f, Roles: roles}, weights).best, weights.Calculator()
+			c, calculator := plannedCandidate(j, &simplify.Remainder{Core: *f, Roles: roles}, weights), weights.Calculator()
 			folded += len(f.Literals) - len(c.Core.Literals)
 			for method, count := range everyEngine(j, c, 300) {
 				got := calculator.Rat(c.scale(count))
@@ -197,11 +206,11 @@ func TestPartsThatLookAheadAddUp(t *testing.T) {
 		weights := &diagram.Weights{Literals: map[diagram.Lit]*big.Rat{3: big.NewRat(2, 7), -9: big.NewRat(-5, 3)}}
 		oracle.Run(t, 1<<28, func(j *column.Job) {
 			q := oracle.Must(Ask(f, nil, project, weights, false))
-			split, sum := q.Split(j, 3), new(big.Rat)
+			split, sum := q.Split(j, 3, Settings{}), new(big.Rat)
 			for part := range split.Parts {
 				sum.Add(sum, split.Answer(j, part))
 			}
-			if want := q.Answer(j); sum.Cmp(want) != 0 {
+			if want := q.Answer(j, Settings{}).Total; sum.Cmp(want) != 0 {
 				t.Errorf("%d parts add up to %v, and not %v", split.Parts, sum, want)
 			} else if split.Looking && len(split.Cubes) > split.Parts {
 				looking++
@@ -260,7 +269,7 @@ func TestLatinSquaresWithHalfTheirConstraints(t *testing.T) {
 		}
 	}
 	oracle.Run(t, oracle.Ample, func(j *column.Job) {
-		if got := oracle.Must(Ask(f, nil, nil, nil, false)).Answer(j); got.Cmp(big.NewRat(161280, 1)) != 0 { // OEIS A002860
+		if got := oracle.Must(Ask(f, nil, nil, nil, false)).Answer(j, Settings{}).Total; got.Cmp(big.NewRat(161280, 1)) != 0 { // OEIS A002860
 			t.Errorf("there are %v Latin squares of order 5", got)
 		}
 	})
@@ -269,7 +278,7 @@ func TestLatinSquaresWithHalfTheirConstraints(t *testing.T) {
 func TestTheBatchEngineGivesUpAtItsLimit(t *testing.T) {
 	oracle.Run(t, oracle.Ample, func(j *column.Job) {
 		f := oracle.Grid(6)
-		c, w := newLadder(j, &simplify.Remainder{Core: *f}, nil).best, &number.Weights{Pairs: make([]*[2]number.Number, f.Variables+1)}
+		c, w := plannedCandidate(j, &simplify.Remainder{Core: *f}, nil), &number.Weights{Pairs: make([]*[2]number.Number, f.Variables+1)}
 		if count := topdown.Count(j, f, c.Vtree, w, 10); count != nil {
 			t.Errorf("ten requests gave %v", count)
 		}
@@ -290,12 +299,12 @@ func TestASearchGoesOnFromItsCheckpoints(t *testing.T) {
 			c := &candidate{Remainder: &simplify.Remainder{Core: *f, Roles: make([]simplify.Role, f.Variables+1)}}
 			c.Depth = make([]int32, f.Variables)
 			c.weights = &number.Weights{Pairs: make([]*[2]number.Number, f.Variables+1)}
-			s := &searcher{Job: j, candidate: c}
+			s := &searcher{job: j, candidate: c}
 			for turn := 0; count == nil; turn++ {
 				if turn == 2*runs+2 {
 					cancel(stop)
 				}
-				count = s.run(1 << 16)
+				count = s.count(1 << 16)
 			}
 		})
 		if cancel(nil); err != nil && !errors.Is(err, stop) {
@@ -313,7 +322,11 @@ func TestASearchRecordsTheFunction(t *testing.T) {
 		f := oracle.GatedCNF(rng, 2+i%11)
 		oracle.Run(t, [...]int64{oracle.Ample, 1 << 22}[i%2], func(j *column.Job) { // the second is too little to look ahead
 			r := simplify.Equivalent(j, f, 0)
-			g := FewModels(j, r.Formula(), Whole(j, r, decompose.Goal{}), nil)
+			plan, _ := Whole(j, r, decompose.Goal{})
+			g := FewModels(j, r.Formula(), plan, nil)
+			if i%3 == 0 {
+				g = quickRecord(j, r.Formula(), plan)
+			}
 			if !slices.Equal(oracle.Copy(g).Table(), oracle.OfFormula(f)) {
 				t.Fatalf("the record of %v has other models", f)
 			}
@@ -343,7 +356,8 @@ func TestWholePlansAlongTheBitsOfWords(t *testing.T) {
 		r := simplify.Equivalent(j, f, 1)
 		w := &number.Weights{Pairs: make([]*[2]number.Number, f.Variables+1)}
 		calculator := w.Calculator()
-		count := topdown.Count(j, r.Formula(), Whole(j, r, decompose.Goal{Effort: 1}).Vtree, w, 1<<22)
+		plan, _ := Whole(j, r, decompose.Goal{Effort: 1})
+		count := topdown.Count(j, r.Formula(), plan.Vtree, w, 1<<22)
 		if count == nil || calculator.Rat(count).Num().Cmp(want) != 0 {
 			t.Errorf("the count is %v, not %v", count, want)
 		}

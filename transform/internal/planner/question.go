@@ -1,4 +1,4 @@
-package strategy
+package planner
 
 import (
 	"errors"
@@ -8,13 +8,16 @@ import (
 	"slices"
 
 	"github.com/strata-dd/strata/diagram"
+	"github.com/strata-dd/strata/diagram/model"
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
 	"github.com/strata-dd/strata/transform/internal/cnf/simplify"
+	"github.com/strata-dd/strata/transform/internal/dense"
 	"github.com/strata-dd/strata/transform/internal/resumable"
+	"github.com/strata-dd/strata/transform/internal/tables"
 )
 
-// A Question asks for a count of a CNF, in a form that can be the parameters of a job.
+// A Question asks about a CNF or a network, in a form that can be the parameters of a job.
 type Question struct {
 	Variables int
 	Literals  resumable.Ints[diagram.Lit]
@@ -24,6 +27,12 @@ type Question struct {
 	// Weighted lists literals, ascending, and Weights has the weight of each and then the default.
 	Weighted resumable.Ints[diagram.Lit]
 	Weights  []*big.Rat
+
+	// Network, if set, takes the place of all the above but Rounded.
+	Network *Network `msgpack:",omitempty"`
+	// Any Goal but the total needs positive weights that are rounded. It is for so many first variables of a formula.
+	Goal  dense.Goal `msgpack:",omitempty"`
+	Asked int        `msgpack:",omitempty"`
 }
 
 // Ask returns the question for the weight of the models with some given literals, projected on some variables
@@ -57,6 +66,17 @@ func Ask(f *diagram.Formula, given []diagram.Lit, project []int, weights *diagra
 	return q, err
 }
 
+// Clauses returns the CNF of a valid model that is no network. A circuit's output has a variable there, so that
+// the clauses are definitions and the gates can be found again.
+func Clauses(m *model.Model) *diagram.Formula {
+	if len(m.Outputs) > 0 { // the encoder multiplies out the gates that are used once, from the top
+		output := m.Outputs[0].Lit
+		m = &model.Model{Variables: m.Variables, Gates: m.Gates, Clauses: []diagram.Lit{output, 0, output, 0}}
+	}
+	f, _ := m.CNF(nil)
+	return f
+}
+
 // Variables checks a list of variables, and returns them ascending, each once.
 func Variables(listed []int, variables int, purpose string) (sorted []int32, err error) {
 	for _, v := range slices.Compact(slices.Sorted(slices.Values(listed))) {
@@ -68,33 +88,52 @@ func Variables(listed []int, variables int, purpose string) (sorted []int32, err
 	return sorted, nil
 }
 
-// Answer counts.
-func (q *Question) Answer(j *column.Job) *big.Rat {
+// An Answer is that to a question.
+type Answer struct {
+	// Total is the count, and nil if no method applies. For another goal, it only says by being 0 that there is no model.
+	Total *big.Rat
+	// Masses go by the variables of a network, or else by those of the formula. State 1 of those is true.
+	Masses tables.Masses
+}
+
+// Answer plans and computes, as steps of a job.
+func (q *Question) Answer(j *column.Job, s Settings) Answer {
 	defer j.Scope()()
-	defer j.Reserve(int64(12*len(q.Literals)+32*q.Variables+160*len(q.Weights)), "the formula")()
-	p, scale := q.problem(j)
-	return p.value(count(j, p.Formula, p.roles, p.weights), scale)
+	defer j.Reserve(q.bytes(), "the formula")()
+	p, of, scale := q.problem(j, s)
+	var o outcome
+	if of.network != nil {
+		o = p.answerNetwork(of.network)
+	} else {
+		o = p.answerFormula(of)
+	}
+	if o.total == nil {
+		return Answer{}
+	}
+	return Answer{scale.Mul(scale, p.calculator.Rat(o.total)), o.masses}
 }
 
-// problem returns what is to be counted, and the factor for that count.
-func (q *Question) problem(j *column.Job) (problem, *big.Rat) {
-	f, roles := q.formula()
-	weights, scale := q.weigh(f, roles)
-	p, shares := restate(j, problem{f, roles, weights})
-	return p, p.value(shares, scale)
+func (q *Question) bytes() int64 {
+	return formulaBytes(&diagram.Formula{Variables: q.Variables, Literals: q.Literals}, len(q.Weights)) + q.Network.bytes()
 }
 
-// A problem is a CNF with what a count needs to know of its variables.
-type problem struct {
-	*diagram.Formula
-	roles   []simplify.Role
-	weights *number.Weights
+// formulaBytes returns the memory of a problem's clauses, with so many weights.
+func formulaBytes(f *diagram.Formula, weights int) int64 {
+	return int64(12*len(f.Literals) + 32*f.Variables + 160*weights)
 }
 
-// value returns a count times a factor.
-func (p problem) value(count number.Number, factor *big.Rat) *big.Rat {
-	calculator := p.weights.Calculator()
-	return new(big.Rat).Mul(factor, calculator.Rat(count))
+// problem returns what is to be answered, with its planner, and the factor for its count.
+func (q *Question) problem(j *column.Job, s Settings) (p *planner, of problem, scale *big.Rat) {
+	if q.Network != nil {
+		of.network, scale = q.Network.tables(q.Rounded)
+		return newPlanner(j, s, q.Goal, of.network.Rounded), of, scale
+	}
+	of.Formula, of.roles = q.formula()
+	of.weights, scale = q.weigh(of.Formula, of.roles)
+	for v := 1; v <= q.Asked; v++ {
+		of.roles[v] = simplify.Kept
+	}
+	return newPlanner(j, s, q.Goal, of.weights.Rounded), of, scale
 }
 
 func (q *Question) formula() (*diagram.Formula, []simplify.Role) {
@@ -145,12 +184,25 @@ func (q *Question) weigh(f *diagram.Formula, roles []simplify.Role) (*number.Wei
 			f.Add(-v)
 		}
 		if !w.Rounded {
-			common := new(big.Int).GCD(nil, nil, low.Denom(), high.Denom())
-			scale := new(big.Rat).SetInt(common.Mul(common.Quo(low.Denom(), common), high.Denom()))
-			low, high, below = new(big.Rat).Mul(low, scale), new(big.Rat).Mul(high, scale), append(below, exact.Of(scale))
+			whole, scale := integers([]*big.Rat{low, high})
+			low, high, below = whole[0], whole[1], append(below, exact.Of(scale))
 		}
 		roles[v], w.Pairs[v] = simplify.Kept, &[2]number.Number{calculator.Of(low), calculator.Of(high)}
 	}
 	scale := calculator.Rat(calculator.ProductOf(w.One(), above))
 	return w, scale.Quo(scale, exact.Rat(exact.ProductOf(number.Number{1}, below)))
+}
+
+// integers returns some fractions times the least scale that makes them all whole.
+func integers(fractions []*big.Rat) (whole []*big.Rat, scale *big.Rat) {
+	multiple := big.NewInt(1)
+	for _, r := range fractions {
+		common := new(big.Int).GCD(nil, nil, multiple, r.Denom())
+		multiple.Mul(multiple, common.Quo(r.Denom(), common))
+	}
+	scale = new(big.Rat).SetInt(multiple)
+	for _, r := range fractions {
+		whole = append(whole, new(big.Rat).Mul(r, scale))
+	}
+	return whole, scale
 }

@@ -1,31 +1,12 @@
-package strategy
+package planner
 
 import (
 	"slices"
 
 	"github.com/strata-dd/strata/diagram"
-	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
 	"github.com/strata-dd/strata/transform/internal/cnf/simplify"
 )
-
-// count returns the weighted count of a CNF, projected on the variables that are not hidden. Only kept
-// variables have weights.
-func count(j *column.Job, f *diagram.Formula, roles []simplify.Role, w *number.Weights) number.Number {
-	j.Report("simplifying", 0, 0, 0)
-	r := simplify.Reduce(j, f, roles, simplify.Tightened)
-	if r.Refuted() {
-		return number.Zero
-	}
-	w, total := weigh(r, w)
-	calculator := w.Calculator()
-	for part := range components(r, w) {
-		if total = calculator.Product(total, total, countComponent(j, part)); total.IsZero() {
-			break
-		}
-	}
-	return total
-}
 
 // weigh returns the weights for the core of a remainder, and the factor for the variables outside it.
 func weigh(r *simplify.Remainder, of *number.Weights) (w *number.Weights, factor number.Number) {

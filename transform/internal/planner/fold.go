@@ -1,4 +1,4 @@
-package strategy
+package planner
 
 import (
 	"fmt"
@@ -26,14 +26,7 @@ const foldBytes = 24
 func fold(f *diagram.Formula, w *number.Weights) (rest diagram.Formula, factor number.Number) {
 	const mostRounds, mostClauses = 8, 16
 	d := folder{Weights: w, calculator: w.Calculator(), clauses: slices.Collect(f.Clauses()), summed: make([]bool, f.Variables+1)}
-	var variables ragged.Lists
-	for _, clause := range d.clauses {
-		for _, l := range clause {
-			variables.Items = append(variables.Items, int32(l.Var()))
-		}
-		variables.Add()
-	}
-	d.occurs = variables.Transpose(f.Variables + 1)
+	d.occurs = ragged.Variables(f).Transpose(f.Variables + 1)
 	for round, more := 0, true; more && round < mostRounds; round++ {
 		alike := map[string]diagram.Lit{}
 		more = false

@@ -1,4 +1,4 @@
-package strategy
+package planner
 
 import (
 	"fmt"
@@ -57,13 +57,7 @@ func (p problem) kinds() func(diagram.Lit) uint64 {
 // group is a number in binary, and a clause says which value that has not. There are none unless they make up nearly all of the formula.
 func (p problem) numerals() (groups [][]int32) {
 	const mostBits = 4
-	var clauses ragged.Lists
-	for clause := range p.Clauses() {
-		for _, l := range clause {
-			clauses.Items = append(clauses.Items, int32(l.Var()))
-		}
-		clauses.Add()
-	}
+	clauses := ragged.Variables(p.Formula)
 	occurs, variables, covered := clauses.Transpose(p.Variables+1), ragged.Identity(p.Variables+1), 0
 	slices.SortStableFunc(variables, func(a, b int32) int { return slices.Compare(occurs.At(a), occurs.At(b)) })
 	for len(variables) > 0 {
@@ -91,7 +85,7 @@ func (p problem) spellOut(groups [][]int32) problem {
 		return p
 	}
 	w, calculator := &number.Weights{Rounded: p.weights.Rounded, Pairs: slices.Clone(p.weights.Pairs)}, p.weights.Calculator()
-	q := problem{&diagram.Formula{Variables: p.Variables}, slices.Clone(p.roles), w}
+	q := problem{Formula: &diagram.Formula{Variables: p.Variables}, roles: slices.Clone(p.roles), weights: w}
 	zero, bit := make([]diagram.Lit, p.Variables+1), make([]diagram.Lit, p.Variables+1) // by variable: that for its numeral's 0, and its place value
 	for _, group := range groups {
 		var values []diagram.Lit
