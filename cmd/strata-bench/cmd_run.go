@@ -47,6 +47,7 @@ var tools = []struct {
 	{d4Tool, "d4, version 1"},
 	{abcTool, "berkeley-abc"},
 	{gpmcTool, "gpmc, of 2022"},
+	{toulbar2Tool, "toulbar2"},
 }
 
 type options struct {

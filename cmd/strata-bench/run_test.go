@@ -78,7 +78,7 @@ func wantAll(t *testing.T, text string, parts ...string) {
 
 func TestEverySuiteRunsAndNothingTwice(t *testing.T) {
 	plot := filepath.Join(t.TempDir(), "plot.svg")
-	peers := []tool{adiarCNFTool, adiarQueensTool, adiarApplyTool, cuddCNFTool, sddTool, miniC2DTool, d4Tool, abcTool, gpmcTool}
+	peers := []tool{adiarCNFTool, adiarQueensTool, adiarApplyTool, cuddCNFTool, sddTool, miniC2DTool, d4Tool, abcTool, gpmcTool, toulbar2Tool}
 	var names []string
 	for _, s := range suites {
 		if s.name != "cluster" { // which needs the real strata, and has a test of its own
@@ -99,7 +99,7 @@ func TestEverySuiteRunsAndNothingTwice(t *testing.T) {
 	}
 	for _, s := range r.Suites {
 		// The fake miniC2D finds every input trivial.
-		if len(slices.Concat(s.Rows...)) == 0 && s.Name != "minic2d" && !slices.ContainsFunc(slices.Concat(modelSuites, reachSuites), func(m suite) bool { return m.name == s.Name }) {
+		if len(slices.Concat(s.Rows...)) == 0 && s.Name != "minic2d" && !slices.ContainsFunc(slices.Concat(modelSuites, reachSuites, inferenceSuites), func(m suite) bool { return m.name == s.Name }) {
 			t.Errorf("suite %s is empty", s.Name)
 		}
 	}

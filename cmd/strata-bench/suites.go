@@ -30,7 +30,7 @@ var suites = slices.Concat([]suite{
 	{name: "scale", summary: "time and memory against nodes, at a fixed budget", run: scaleSuite},
 	{name: "shapes", summary: "one huge level, and a formula that suits SDDs alone", run: shapesSuite},
 	{name: "huge", summary: "a diagram of over 50 times the budget (only on request)", run: hugeSuite, onRequest: true},
-}, modelSuites, reachSuites)
+}, modelSuites, reachSuites, inferenceSuites)
 
 // The memory budgets, in MiB.
 const (
@@ -42,19 +42,19 @@ const (
 // sizes are those of the generated inputs. The suites share grids where they
 // can, so that one measurement serves several.
 type sizes struct {
-	grids, queens, scale, speed             []int
+	grids, queens, scale, speed, isings     []int
 	small, medium, large, huge, pairs, tree int
 }
 
 var (
 	fullSizes = sizes{
 		grids: []int{18, 20, 22}, queens: []int{12, 13}, scale: []int{12, 14, 16, 18, 20, 22, 24},
-		speed: []int{19, 20, 22, 24},
+		speed: []int{19, 20, 22, 24}, isings: []int{24},
 		small: 12, medium: 20, large: 22, huge: 27, pairs: 20, tree: 10,
 	}
 	smallSizes = sizes{
 		grids: []int{8, 10, 12}, queens: []int{6, 7}, scale: []int{6, 8, 10, 12, 14},
-		speed: []int{12},
+		speed: []int{12}, isings: []int{8},
 		small: 4, medium: 10, large: 12, huge: 15, pairs: 8, tree: 4,
 	}
 )
