@@ -57,7 +57,7 @@ func (b *bench) networkCases() (cases []networkCase, err error) {
 
 func inferenceSuite(ctx context.Context, b *bench) error {
 	const slowMarginals = 4
-	b.describe("The partition function of each network, with its evidence, on one thread with 20 s and 8 GiB. All marginals have four times as long. "+
+	b.describe("The partition function of each network, and all its marginals, with its evidence, on one thread with 20 s and 8 GiB. "+
 		"The times of elimination are not measured here: they are the table's, of plain variable elimination in NumPy.",
 		results.Finishes("wmc", 36), results.Finishes("marginals", 0), results.Finishes("toulbar2", 0),
 		results.Target{Metric: results.Wall, Of: "elimination", To: "wmc", Mean: true, AtLeast: 4},
@@ -66,11 +66,10 @@ func inferenceSuite(ctx context.Context, b *bench) error {
 	b.suite.Solved = true
 	cases, err := b.networkCases()
 	for i := 0; i < len(cases) && err == nil; i++ {
-		c, longer := cases[i], inferenceLimits
-		longer.Time *= slowMarginals
+		c := cases[i]
 		entries := []entry{
 			as("wmc", c.partitionFunction(inferenceStrata).within(inferenceLimits)),
-			as("marginals", c.marginals().within(longer)),
+			as("marginals", c.marginals().within(inferenceLimits)),
 			as("toulbar2", c.toulbar2().within(inferenceLimits)),
 		}
 		if c.elimination > 0 {

@@ -226,6 +226,13 @@ func TestSlurm(t *testing.T) {
 			s.Fatal("left behind: ", jobs)
 		}
 	})
+	scenario("a network's sum is that of one machine", func(s *site) {
+		s.write("n.uai", "MARKOV 3 2 3 2 3 2 0 1 2 1 2 2 0 2 6 1 2 3 4 5 6 6 0.5 2 0.25 1 3 7 4 1 0.1 0.2 5\n")
+		want := s.run("strata", "wmc", "n.uai", "--store", "alone")
+		if got := s.run("strata", "wmc", "n.uai", "--on", "slurm", "--parts", "2"); got != want {
+			s.Fatalf("the cluster prints %s, and one machine %s", got, want)
+		}
+	})
 	scenario("requests, refusal and dropping", func(s *site) {
 		s.write("f.cnf", gridCNF(4))
 		args := []string{"strata", "compile", "f.cnf", "--on", "slurm", "--parts", "3", "--detach", "--memory", "200MiB", "--threads", "2", "--sbatch=--hold"}
