@@ -19,7 +19,7 @@ import (
 )
 
 // The empty name leaves the choice to the schedule.
-var methodNames = []string{"", "batches", "search", "look-ahead", "contraction", "bottom-up"}
+var methodNames = []string{"", "batches", "search", "look-ahead", "contraction", "bottom-up", "halves"}
 
 // tinyLimits put a network of a few variables on the kernels, in slices, and with landmarks.
 var tinyLimits = dense.Limits{Entries: 64, Ticks: 1 << 20, Always: true, Stretch: 1}
@@ -145,7 +145,7 @@ func TestEachMethodAnswersNetworks(t *testing.T) {
 			}
 		})
 	}
-	seen.require(t, 50, "chosen: batches", "chosen: search", "chosen: look-ahead", "chosen: contraction")
+	seen.require(t, 50, "chosen: batches", "chosen: search", "chosen: look-ahead", "chosen: contraction", "chosen: halves")
 }
 
 // These are large enough for tiles with tails, and some have entries too far apart for doubles.

@@ -36,7 +36,7 @@ func (p *planner) newSolver(of problem) *solver {
 	s := &solver{planner: p, problem: of, effort: 1, decode: func(o outcome) outcome { return o }, release: func() {}}
 	s.contraction, s.batch = &contraction{solver: s}, &batches{solver: s, doubt: 1}
 	s.looking, s.search, s.bottomUp = &lookingAhead{solver: s, ticks: math.Inf(1)}, &learning{solver: s}, &bottomUp{solver: s}
-	s.methods = []method{s.batch, s.contraction, s.looking}
+	s.methods = []method{s.batch, &halves{solver: s}, s.contraction, s.looking}
 	return s
 }
 

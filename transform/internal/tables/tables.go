@@ -57,6 +57,15 @@ func (n *Network) AddVariable(weights []number.Number, asked bool) int32 {
 	return x
 }
 
+// Copy returns a network that can be pruned without changing this one. Its variables and states are numbered afresh.
+func (n *Network) Copy() *Network {
+	c := &Network{Tables: slices.Clone(n.Tables), Values: slices.Clip(n.Values), Rounded: n.Rounded}
+	for _, x := range n.Variables {
+		c.AddVariable(slices.Clone(x.Weights), x.Asked)
+	}
+	return c
+}
+
 // EntryOf returns an entry for a number.
 func (n *Network) EntryOf(value number.Number) Entry {
 	if value.IsZero() {
