@@ -34,8 +34,11 @@ func (n *Network) nextRound(p Plan) float64 {
 func (n *Network) Settled(p Plan) bool {
 	const mostHalvings = 2
 	share := 1 / float64(uint(2)<<min(p.Fruitless, mostHalvings))
-	return p.Rounds > 0 && p.Spent+n.nextRound(p) > share*n.reducible(p)
+	return p.Rounds > 0 && (n.hasOneTree() || p.Spent+n.nextRound(p) > share*n.reducible(p))
 }
+
+// hasOneTree reports whether there is no choice of trees, so that planning spends nothing.
+func (n *Network) hasOneTree() bool { return len(n.leaves) <= 2 }
 
 // reducible returns the ticks of a run that a better tree could save.
 func (n *Network) reducible(p Plan) float64 {
@@ -51,7 +54,7 @@ func (n *Network) Passes() float64 {
 // The first round drafts trees, and the others anneal the best so far or, now and then, a new draft.
 func (n *Network) Improve(j *column.Job, best Plan) Plan {
 	const leastGain = 0.05
-	if len(n.leaves) <= 2 {
+	if n.hasOneTree() {
 		p := n.planOf(n.graph.Along(nil), nil)
 		p.Rounds = 1
 		return p
