@@ -41,8 +41,9 @@ func (b *batches) requests() float64 {
 
 // slowness is by how much the requests of a wide formula take longer. The next step gains no more for that.
 func (b *batches) slowness() float64 {
+	const whenWide = 3
 	if b.wide() {
-		return 3
+		return whenWide
 	}
 	return 1
 }
@@ -66,7 +67,8 @@ func (b *batches) run(ticks float64) *outcome {
 	const few = 1 << 20
 	// A survey that was far off has met requests that die out, and says little.
 	const disappointment = 256
-	if b.looking.close(); b.requests() > few {
+	b.looking.close()
+	if b.requests() > few {
 		b.search.close()
 	}
 	defer b.Scope()()

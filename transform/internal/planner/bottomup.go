@@ -31,10 +31,10 @@ func (b *bottomUp) applies() bool { return b.gates != nil }
 
 func (*bottomUp) cost(_, _ float64) forecast { return unforeseeable }
 
-// A building is what a run has got to: the count, or else the row of the root, or nil.
+// A building is what a run has got to.
 type building struct {
-	Answer number.Number
-	Built  float64
+	Answer number.Number // the count, or for another goal the row of the root; nil if the run has stopped short
+	Built  float64       // the share of the gates
 }
 
 // A run is gaining if it builds leastGain of the gates that the last one left, or any once nearlyAll are built.
@@ -66,7 +66,8 @@ func (b *bottomUp) run(ticks float64) *outcome {
 			return found
 		}
 		var err error
-		if obdd.SetLimits(memapply.Limits{}); b.goal == dense.Total {
+		obdd.SetLimits(memapply.Limits{})
+		if b.goal == dense.Total {
 			found.Answer, err = b.count(obdd, roles, bytes/2)
 		} else {
 			found.Answer, err = b.export(obdd, nodes)
@@ -78,20 +79,25 @@ func (b *bottomUp) run(ticks float64) *outcome {
 	}, nodes)
 	if found.Answer == nil {
 		gain := found.Built - b.built
-		b.gaining, b.built = gain >= leastGain*(1-b.built) || gain > 0 && found.Built >= nearlyAll, found.Built
+		b.gaining = gain >= leastGain*(1-b.built) || gain > 0 && found.Built >= nearlyAll
+		b.built = found.Built
 		return nil
-	} else if b.goal == dense.Total {
+	}
+	if b.goal == dense.Total {
 		return &outcome{total: found.Answer}
 	}
 	frame := diagram.Frame{Family: diagram.BranchingProgram, Variables: b.Variables}
-	return b.read(graph.New(b.Job, nodes, found.Answer[0], frame, diagram.Traits{Decomposable: true, Deterministic: true}), b.weights, roles)
+	g := graph.New(b.Job, nodes, found.Answer[0], frame, diagram.Traits{Decomposable: true, Deterministic: true})
+	return b.read(g, b.weights, roles)
 }
 
 // count weighs an OBDD, and the inputs that it lacks, using so many bytes.
 func (b *bottomUp) count(obdd *circuit.OBDD, roles []simplify.Role, bytes int64) (number.Number, error) {
-	own, has := &number.Weights{Rounded: b.weights.Rounded, Pairs: []*[2]number.Number{nil}}, make([]bool, len(roles))
+	own := &number.Weights{Rounded: b.weights.Rounded, Pairs: []*[2]number.Number{nil}}
+	has := make([]bool, len(roles))
 	for _, v := range obdd.Variables {
-		own.Pairs, has[v] = append(own.Pairs, b.weights.Pairs[v]), true
+		own.Pairs = append(own.Pairs, b.weights.Pairs[v])
+		has[v] = true
 	}
 	count, err := evaluate(obdd.Manager, obdd.Root, own, slices.Repeat([]bool{true}, len(own.Pairs)), max(bytes, memapply.MinLease))
 	if err != nil {
@@ -121,5 +127,8 @@ func (b *bottomUp) export(obdd *circuit.OBDD, nodes *column.Column) (number.Numb
 		out.Pace(len(row))
 		return nil
 	})
-	return number.Number{root}, err
+	if err != nil {
+		return nil, err
+	}
+	return number.Number{root}, nil
 }

@@ -78,6 +78,9 @@ func Projecting(j *column.Job, f *diagram.Formula, hidden []bool, goal decompose
 	return constrained
 }
 
+// wideFormula is the width above which batches are small only by propagation. That takes long, and surveys overrate it.
+const wideFormula = 64
+
 // Wide reports whether a formula has no narrow decomposition.
 func Wide(p decompose.Plan) bool { return p.Width > wideFormula }
 

@@ -20,9 +20,14 @@ func components(r *simplify.Remainder, w *number.Weights) (parts []component) {
 		if len(clauses) == 0 {
 			continue
 		}
-		c := component{&simplify.Remainder{Roles: []simplify.Role{simplify.Gone}}, &number.Weights{Rounded: w.Rounded, Pairs: []*[2]number.Number{nil}}}
+		c := component{
+			Remainder: &simplify.Remainder{Roles: []simplify.Role{simplify.Gone}},
+			weights:   &number.Weights{Rounded: w.Rounded, Pairs: []*[2]number.Number{nil}},
+		}
 		for i, v := range variables {
-			renamed[v], c.Roles, c.weights.Pairs = diagram.Lit(i+1), append(c.Roles, r.Roles[v]), append(c.weights.Pairs, w.Pairs[v])
+			renamed[v] = diagram.Lit(i + 1)
+			c.Roles = append(c.Roles, r.Roles[v])
+			c.weights.Pairs = append(c.weights.Pairs, w.Pairs[v])
 		}
 		c.Core.Variables = len(variables)
 		for _, i := range clauses {
@@ -43,7 +48,7 @@ func clauseOf(f *diagram.Formula, scopes *ragged.Lists, i int32) []diagram.Lit {
 func renaming(literals, renamed []diagram.Lit) []diagram.Lit {
 	others := make([]diagram.Lit, len(literals))
 	for i, l := range literals {
-		others[i] = renamed[l.Var()] * (l>>31 | 1)
+		others[i] = renamed[l.Var()] * ragged.Sign(l)
 	}
 	return others
 }

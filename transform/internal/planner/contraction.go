@@ -13,11 +13,11 @@ import (
 // therefore run in a way that does not either. Once they are let loose, it is out.
 type contraction struct {
 	*solver
-	from   *candidate // nil for the network
-	tables *dense.Network
-	factor number.Number
+	from   *candidate     // nil for the network
+	tables *dense.Network // nil if pruning has left none
+	factor number.Number  // for all that is not in the tables
 	plan   dense.Plan
-	out    bool
+	out    bool // it may no longer be chosen
 }
 
 const (
@@ -45,7 +45,7 @@ func (c *contraction) bytes() int64 {
 	return literalBytes * int64(len(c.best.Core.Literals))
 }
 
-// contends reports whether it may yet be chosen.
+// contends reports whether it may yet be chosen. Once it does not apply to a planned candidate, it is out for good.
 func (c *contraction) contends() bool {
 	c.out = c.out || c.planned() && !c.applies()
 	return !c.out && c.calculator.Rounded
@@ -67,8 +67,10 @@ func (c *contraction) prepare() {
 		c.tables, c.factor = dense.New(c.network, c.goal, c.Limits), c.one
 	case c.network == nil && (c.from == nil || c.from.Remainder != c.best.Remainder):
 		c.from, c.plan, c.tables = c.best, dense.Plan{}, nil
-		n := tables.Decode(&c.from.Core, c.from.weights, func(v int) bool { return c.goal != dense.Total && c.from.Roles[v] == simplify.Kept })
-		if c.factor = c.from.scale(n.Prune(c.Poll)); !c.factor.IsZero() && len(n.Variables) > 0 {
+		asked := func(v int) bool { return c.goal != dense.Total && c.from.Roles[v] == simplify.Kept }
+		n := tables.Decode(&c.from.Core, c.from.weights, asked)
+		c.factor = c.from.scale(n.Prune(c.Poll))
+		if !c.factor.IsZero() && len(n.Variables) > 0 {
 			c.tables = dense.New(n, c.goal, c.Limits)
 		}
 	}
@@ -82,11 +84,13 @@ func (c *contraction) cost(next, rival float64) forecast {
 	)
 	allowed := min(next, rivalShare*rival)
 	if c.network == nil {
-		if allowed = min(clausesShare*next, allowed); allowed < literalTicks*float64(len(c.best.Core.Literals)) {
+		allowed = min(clausesShare*next, allowed)
+		if allowed < literalTicks*float64(len(c.best.Core.Literals)) {
 			return unforeseeable
 		}
 	}
-	if c.prepare(); c.tables == nil {
+	c.prepare()
+	if c.tables == nil {
 		return forecast{0, patience}
 	}
 	before := c.plan
@@ -125,7 +129,8 @@ func (c *contraction) settled() dense.Plan {
 func (c *contraction) run(float64) *outcome {
 	c.search.close()
 	c.looking.close()
-	if c.prepare(); c.tables == nil {
+	c.prepare()
+	if c.tables == nil {
 		return &outcome{total: c.factor}
 	}
 	p := c.settled()

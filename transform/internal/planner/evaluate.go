@@ -46,7 +46,10 @@ func (l *leafWeights) times(z number.Number, from, to int) number.Number {
 
 // evaluate returns the weighted count of an SDD over the variables that occur, using so many bytes.
 func evaluate(m *memapply.Manager, root memapply.Node, w *number.Weights, occurs []bool, bytes int64) (number.Number, error) {
-	const constant = -1 // the home of one
+	const (
+		constant             = -1     // the home of True and False, which have no vtree node
+		nodeBytes, wordBytes = 64, 16 // that a count takes, with the room for slices to grow
+	)
 	vtree, calculator := m.Vtree(), w.Calculator()
 	leaves := newLeafWeights(vtree, w, occurs)
 	var counts []number.Number // by node: over the variables of its home, a vtree node
@@ -66,7 +69,8 @@ func evaluate(m *memapply.Manager, root memapply.Node, w *number.Weights, occurs
 	var prime, sub, sum number.Number
 	id, err := m.Export(root, false, func(row column.Row) error {
 		node, home := graph.Node(row), constant
-		switch sum = append(sum[:0], 0); node.Op() {
+		sum = append(sum[:0], 0)
+		switch node.Op() {
 		case diagram.True:
 			sum = append(sum[:0], w.One()...)
 		case diagram.Literal:
@@ -80,7 +84,8 @@ func evaluate(m *memapply.Manager, root memapply.Node, w *number.Weights, occurs
 			sum = calculator.Sum(sum, sum, prime)
 		}
 		counts, homes = append(counts, slices.Clone(sum)), append(homes, home)
-		if bytes -= 64 + 16*int64(len(sum)); bytes < 0 {
+		bytes -= nodeBytes + wordBytes*int64(len(sum))
+		if bytes < 0 {
 			return memapply.ErrFull
 		}
 		return nil

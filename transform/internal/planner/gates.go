@@ -6,6 +6,7 @@ import (
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/diagram/model"
 	"github.com/strata-dd/strata/storage/column"
+	"github.com/strata-dd/strata/transform/internal/cnf/ragged"
 	"github.com/strata-dd/strata/transform/internal/cnf/simplify"
 	"github.com/strata-dd/strata/transform/internal/dense"
 )
@@ -25,7 +26,8 @@ func (s *solver) findGates() bool {
 		return false
 	}
 	s.gates = recoverGates(s.Job, s.journal, s.Formula, s.roles)
-	if s.gates == nil || s.goal != dense.Total || s.planned() && !s.wide() {
+	narrow := s.planned() && !s.wide()
+	if s.gates == nil || s.goal != dense.Total || narrow {
 		return false
 	}
 	rest, found := s.countModules(s.problem)
@@ -35,6 +37,7 @@ func (s *solver) findGates() bool {
 	return found
 }
 
+// recoverGates returns the gates of a formula, or nil if it is not mostly a circuit.
 func recoverGates(j *column.Job, log *journal, f *diagram.Formula, roles []simplify.Role) []simplify.Definition {
 	defer j.Reserve(simplify.Bytes(f, simplify.Gates), "finding the gates")()
 	gates := simplify.Recover(f, roles, gateShare)
@@ -93,19 +96,24 @@ func circuitOf(f *diagram.Formula, gates []simplify.Definition) *model.Model {
 	defines := make([]bool, len(clauses))
 	for _, gate := range gates {
 		// Either literal is the conjunction of what it implies. That with the more clauses needs the fewer gates.
-		l, implied := diagram.Lit(gate.Variable), map[bool][]int32{}
+		l := diagram.Lit(gate.Variable)
+		var implied, impliedByNegation []int32
 		for _, c := range gate.Clauses {
-			positive := slices.Contains(clauses[c], -l)
-			implied[positive], defines[c] = append(implied[positive], c), true
+			defines[c] = true
+			if slices.Contains(clauses[c], -l) {
+				implied = append(implied, c)
+			} else {
+				impliedByNegation = append(impliedByNegation, c)
+			}
 		}
-		if len(implied[false]) > len(implied[true]) {
-			l = -l
+		if len(impliedByNegation) > len(implied) {
+			l, implied = -l, impliedByNegation
 		}
 		var inputs []diagram.Lit
-		for _, c := range implied[l > 0] {
+		for _, c := range implied {
 			inputs = append(inputs, or(clauses[c], -l))
 		}
-		signal[gate.Variable] = and(inputs) * (l>>31 | 1)
+		signal[gate.Variable] = and(inputs) * ragged.Sign(l)
 	}
 	var constraints []diagram.Lit
 	for c, clause := range clauses {

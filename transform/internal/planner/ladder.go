@@ -35,6 +35,7 @@ func (c *candidate) scale(count number.Number) number.Number {
 	return calculator.Product(nil, count, c.factor)
 }
 
+// hides reports whether the core has a hidden variable.
 func (c *candidate) hides() bool { return len(withRole(&c.Core, c.Roles, simplify.Hidden)) > 0 }
 
 // A ladder simplifies a formula ever further, and keeps the candidate with the best forecast.
@@ -45,7 +46,7 @@ type ladder struct {
 	outside  number.Number   // the factor for its count
 	whole    bool            // a candidate's core is to have the fixed and merged variables too
 	level    simplify.Level
-	last     *simplify.Remainder
+	last     *simplify.Remainder // what that level has left, on which the next one builds
 	best     *candidate
 }
 
@@ -89,6 +90,7 @@ func (l *ladder) folded() *candidate {
 	return c
 }
 
+// plan returns a copy of a candidate with a new plan.
 func (l *ladder) plan(of *candidate, goal decompose.Goal) *candidate {
 	l.job.Report("planning", 0, 0, 0)
 	c := *of
@@ -103,9 +105,9 @@ const feasible = 1 << 36
 
 // improve plans for the best candidate again. With widely, its surveys may use the memory that is spare.
 func (l *ladder) improve(effort int, widely bool) {
-	const wider, surveysAtOnce = 4, 6
+	const wider, roomNeeded = 4, 6 // both in the usual memory of a survey
 	goal := decompose.Goal{Effort: effort}
-	if widely && effort > 1 && l.best.Requests < feasible && roomFor(l.job, surveysAtOnce*topdown.SurveyBytes) {
+	if widely && effort > 1 && l.best.Requests < feasible && roomFor(l.job, roomNeeded*topdown.SurveyBytes) {
 		goal.Wide = wider
 	}
 	if next := l.plan(l.best, goal); next.Requests < l.best.Requests {
@@ -113,7 +115,12 @@ func (l *ladder) improve(effort int, widely bool) {
 	}
 }
 
-var levelNames = [...]string{simplify.Gates: "that gates define", simplify.Definitions: "that a solver finds defined", simplify.Bold: "that cost more clauses"}
+// levelNames say which variables each level eliminates.
+var levelNames = [...]string{
+	simplify.Gates:       "that gates define",
+	simplify.Definitions: "that a solver finds defined",
+	simplify.Bold:        "that cost more clauses",
+}
 
 // climb simplifies by one more level.
 func (l *ladder) climb() {
@@ -131,7 +138,8 @@ func (l *ladder) climb() {
 	next := l.plan(l.folded(), decompose.Goal{})
 	better := next.Requests <= l.best.Requests
 	if !next.Surveyed && !l.best.Surveyed {
-		better = next.Requests <= boundSlack*l.best.Requests && float64(len(next.Core.Literals)) <= lengthSlack*float64(len(l.best.Core.Literals))
+		longer := float64(len(next.Core.Literals)) > lengthSlack*float64(len(l.best.Core.Literals))
+		better = next.Requests <= boundSlack*l.best.Requests && !longer
 	}
 	if better {
 		l.best = next

@@ -24,7 +24,7 @@ type splitter struct {
 	scopes *ragged.Lists
 	gateOf []*simplify.Definition // by variable; the constraints are the clauses of variable 0
 	order  []int32                // the variables that the constraints depend on, each after those that it depends on
-	owner  []int32                // by variable: the lowest module above it, or 0
+	owner  []int32                // by variable: the lowest module above it, or 0; -1 if it is not in the order
 }
 
 // countModules returns the problem in which each module has become an input, if there are any.
@@ -90,13 +90,19 @@ func (s *splitter) walk() []visits {
 	}
 	for stack := []frame{{0, s.inputs(0)}}; len(stack) > 0; {
 		top := &stack[len(stack)-1]
-		if time++; len(top.inputs) == 0 {
-			seen[top.variable].finished, s.order, stack = time, append(s.order, top.variable), stack[:len(stack)-1]
+		time++
+		if len(top.inputs) == 0 {
+			seen[top.variable].finished = time
+			s.order = append(s.order, top.variable)
+			stack = stack[:len(stack)-1]
 			continue
 		}
 		v := top.inputs[0]
-		if top.inputs, seen[v].last = top.inputs[1:], time; seen[v].first == 0 {
-			seen[v].first, stack = time, append(stack, frame{v, s.inputs(v)})
+		top.inputs = top.inputs[1:]
+		seen[v].last = time
+		if seen[v].first == 0 {
+			seen[v].first = time
+			stack = append(stack, frame{v, s.inputs(v)})
 		}
 	}
 	return seen
@@ -107,11 +113,11 @@ func (s *splitter) walk() []visits {
 // fault trees", 1996).
 func (s *splitter) findModules() (modules []int32) {
 	seen := s.walk()
-	below := make([]visits, len(seen))
-	var open []int32 // the variables that have no owner yet
-	var gates []int  // how many of those up to each are gates
+	below := make([]visits, len(seen)) // by variable: the first and the last visit to any below it
+	var open []int32                   // the variables that have no owner yet
+	var gates []int                    // how many of those up to each are gates
 	s.owner = slices.Repeat([]int32{-1}, len(seen))
-	left := len(s.gates)
+	left := len(s.gates) // that are in no module yet
 	for _, v := range s.order[:len(s.order)-1] {
 		below[v].first = seen[v].finished
 		for _, input := range s.inputs(v) {
@@ -124,11 +130,15 @@ func (s *splitter) findModules() (modules []int32) {
 		}
 		from, _ := slices.BinarySearchFunc(open, seen[v].first, func(u int32, time int) int { return seen[u].finished - time })
 		size := own + last(gates) - last(gates[:from])
-		if below[v].first > seen[v].first && below[v].last < seen[v].finished && size >= leastModule && left-size >= leastModule {
+		isModule := below[v].first > seen[v].first && below[v].last < seen[v].finished
+		if isModule && size >= leastModule && left-size >= leastModule {
 			for _, u := range open[from:] {
 				s.owner[u] = v
 			}
-			modules, open, gates, left, own = append(modules, v), open[:from], gates[:from], left-size, 0
+			modules = append(modules, v)
+			open, gates = open[:from], gates[:from]
+			left -= size
+			own = 0 // it is an input from now on
 		}
 		open, gates = append(open, v), append(gates, last(gates)+own)
 	}
@@ -138,6 +148,7 @@ func (s *splitter) findModules() (modules []int32) {
 	return modules
 }
 
+// last returns the last of some running sums, which is 0 before the first.
 func last(sums []int) int {
 	if len(sums) == 0 {
 		return 0
@@ -155,12 +166,14 @@ func (s *splitter) part(variables []int32, top *simplify.Definition) problem {
 		if s.weights.Pairs[v] != nil {
 			role = simplify.Kept
 		}
-		renamed[int(v)], part.roles, part.weights.Pairs = diagram.Lit(i+1), append(part.roles, role), append(part.weights.Pairs, s.weights.Pairs[v])
+		renamed[int(v)] = diagram.Lit(i + 1)
+		part.roles = append(part.roles, role)
+		part.weights.Pairs = append(part.weights.Pairs, s.weights.Pairs[v])
 	}
 	add := func(gate *simplify.Definition) (numbers []int32) {
 		for _, c := range gate.Clauses {
 			for _, l := range clauseOf(s.Formula, s.scopes, c) {
-				part.Literals = append(part.Literals, renamed[l.Var()]*(l>>31|1))
+				part.Literals = append(part.Literals, renamed[l.Var()]*ragged.Sign(l))
 			}
 			part.Add()
 			numbers, clauses = append(numbers, clauses), clauses+1
@@ -197,9 +210,11 @@ func (s *splitter) count(module problem) *[2]number.Number {
 		}
 	}
 	output := diagram.Lit(module.Variables)
-	all, high := s.calculator.Rat(s.calculator.ProductOf(s.one, factors)), given(output)
+	all := s.calculator.Rat(s.calculator.ProductOf(s.one, factors))
+	high := given(output)
 	low := new(big.Rat).Sub(all, s.calculator.Rat(high))
-	if s.calculator.Rounded && low.Cmp(all.Quo(all, big.NewRat(4, 1))) < 0 {
+	leastShare := big.NewRat(1, 4) // of all, at which subtracting loses two bits
+	if s.calculator.Rounded && low.Cmp(all.Mul(all, leastShare)) < 0 {
 		return &[2]number.Number{given(-output), high}
 	}
 	return &[2]number.Number{s.calculator.Of(low), high}

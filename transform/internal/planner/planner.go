@@ -78,7 +78,7 @@ func (p *planner) answerNetwork(n *tables.Network) (all outcome) {
 		all.masses = n.NoMasses()
 	}
 	parts, factors := p.prune(n, all.masses)
-	p.Limits.FineCost /= float64(max(len(parts), 1)) // which is for the whole network
+	p.Limits.FineCost /= float64(max(len(parts), 1)) // the components share the allowance of the whole network
 	for i, part := range parts {
 		end := p.within(i, len(parts), describeNetwork(part))
 		o := p.answerComponent(part)
@@ -118,6 +118,7 @@ func (p *planner) prune(n *tables.Network, masses tables.Masses) (parts []*table
 	return parts, factors
 }
 
+// answerComponent answers for a connected network that is pruned.
 func (p *planner) answerComponent(n *tables.Network) outcome {
 	if !n.IsCNF() || p.mixes(n) {
 		return p.solve(problem{network: n})
@@ -186,37 +187,47 @@ func (p *planner) answerFormula(of problem) outcome {
 
 // restructure uses a formula's symmetries and parities. It returns the factor for the count of what remains.
 func (p *planner) restructure(of problem) (_ problem, factor number.Number) {
-	if factor = p.one; p.goal == dense.Total {
+	factor = p.one
+	if p.goal == dense.Total {
 		before := of.Formula
-		if of, factor = restate(p.Job, of); of.Formula != before {
+		of, factor = restate(p.Job, of)
+		if of.Formula != before {
 			p.say("restated over its numerals and symmetric choices, as %s", describeFormula(of.Formula))
 		}
 	}
+	return p.solveParities(of), factor
+}
+
+// solveParities returns a formula with the same answer, in which linear equations are solved if there is memory for it.
+func (p *planner) solveParities(of problem) problem {
 	need := parity.Bytes * int64(len(of.Literals))
 	if !p.affords(need) {
-		return of, factor
+		return of
 	}
 	defer p.Reserve(min(need+parity.LeastBytes, p.Spare()), "solving the parities")()
 	solution := parity.Solve(of.Formula, of.roles, p.Poll)
 	if solution == nil {
-		return of, factor
+		return of
 	}
 	p.say("solved %d of %d parities as linear equations, and derived %d values and equalities", solution.Solved, solution.Found, solution.Derived)
 	w := *of.weights
-	w.Pairs = append(slices.Clip(w.Pairs), make([]*[2]number.Number, solution.Formula.Variables-of.Variables)...)
-	return problem{Formula: &solution.Formula, roles: solution.Roles, weights: &w}, factor
+	helpers := make([]*[2]number.Number, solution.Formula.Variables-of.Variables) // which have no weights
+	w.Pairs = append(slices.Clip(w.Pairs), helpers...)
+	return problem{Formula: &solution.Formula, roles: solution.Roles, weights: &w}
 }
 
-// affords reports whether there is memory for a step that changes no exact answer. Where its outcome could
-// show in a rounded one, the step must fit any budget.
+// affords reports whether there is memory for a step that may be left out. Taking it could show in the last digits
+// of a rounded answer, so there the step must fit any budget.
 func (p *planner) affords(bytes int64) bool {
-	if bytes <= steadyBytes || p.calculator.Rounded {
-		return bytes <= steadyBytes
+	if bytes <= steadyBytes {
+		return true
 	}
-	return roomFor(p.Job, bytes)
+	return !p.calculator.Rounded && roomFor(p.Job, bytes)
 }
 
-// roomFor reports whether the budget can spare some memory.
+// roomFor reports whether the budget can spare some memory. It is a step of the job, so that one which is resumed
+// under another budget goes the same way.
 func roomFor(j *column.Job, bytes int64) bool {
-	return column.Memo(j, func() bool { return bytes <= max(j.Spare(), 1<<20) })
+	const negligible = 1 << 20
+	return column.Memo(j, func() bool { return bytes <= max(j.Spare(), negligible) })
 }

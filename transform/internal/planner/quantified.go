@@ -23,7 +23,9 @@ func countQuantified(j *column.Job, c *candidate, limit int) number.Number {
 	count := j.Remember(func() (count []uint64) {
 		limits, release := memapply.Lease(j)
 		defer release()
-		limits.Work, limits.Bytes = 8*int64(limit), limits.Bytes/2 // the other half is for the numbers
+		const requestWork = 8 // a manager's units, for each request of the limit
+		limits.Work = requestWork * int64(limit)
+		limits.Bytes /= 2 // the other half is for the numbers
 		m, err := memapply.New(c.Vtree, limits)
 		var root memapply.Node
 		if err == nil {

@@ -119,7 +119,8 @@ func (q *Question) bytes() int64 {
 
 // formulaBytes returns the memory of a problem's clauses, with so many weights.
 func formulaBytes(f *diagram.Formula, weights int) int64 {
-	return int64(12*len(f.Literals) + 32*f.Variables + 160*weights)
+	const literalBytes, variableBytes, weightBytes = 12, 32, 160
+	return int64(literalBytes*len(f.Literals) + variableBytes*f.Variables + weightBytes*weights)
 }
 
 // problem returns what is to be answered, with its planner, and the factor for its count.

@@ -23,6 +23,11 @@ type method interface {
 // when it is at most patience times what the next step costs.
 type forecast struct{ ticks, patience float64 }
 
+// limit returns the ticks at which a run is given up for a next step of so many.
+func (f forecast) limit(next float64) float64 {
+	return min(mostOverrun*f.ticks, overrun*f.ticks+2*f.patience*next)
+}
+
 // unforeseeable is the forecast of a method that only a run can tell about.
 var unforeseeable = forecast{ticks: math.Inf(1)}
 
@@ -55,13 +60,21 @@ const (
 
 // schedule returns once a method has answered. Some methods can be forecast, and others cannot. So those others,
 // simplifying and planning take turns with growing budgets, until one ends or a forecast is no longer worth improving.
+// Each step in a condition reports whether there is an answer.
 func (s *solver) schedule() {
-	if s.settle(s.tighteningTicks()) || s.tighten() || s.tiny() && s.try(s.search, tinyTicks*s.size()) {
+	if s.settle(s.tighteningTicks()) || s.tighten() {
+		return
+	}
+	if s.tiny() && s.try(s.search, tinyTicks*s.size()) {
 		return
 	}
 	for s.start(); s.canClimb(); s.climb() {
 		next := s.nextTicks()
-		if s.settle(next) || s.level >= simplify.Gates && (s.findGates() || s.try(s.bottomUp, s.circuitTicks(next))) {
+		if s.settle(next) {
+			return
+		}
+		// Gates are looked for only once that cheap level has left no good forecast.
+		if s.level >= simplify.Gates && (s.findGates() || s.try(s.bottomUp, s.circuitTicks(next))) {
 			return
 		}
 	}
@@ -85,13 +98,15 @@ func (s *solver) settle(next float64) bool {
 		for _, m := range s.methods {
 			if !m.applies() {
 				continue
-			} else if f := m.cost(next, best.ticks); f.ticks < best.ticks {
+			}
+			if f := m.cost(next, best.ticks); f.ticks < best.ticks {
 				chosen, best = m, f
 			}
 		}
 		if chosen == nil || best.ticks > best.patience*next {
 			return false
-		} else if s.try(chosen, min(mostOverrun*best.ticks, overrun*best.ticks+2*best.patience*next)) {
+		}
+		if s.try(chosen, best.limit(next)) {
 			return true
 		}
 	}
@@ -113,13 +128,15 @@ func (s *solver) try(m method, ticks float64) bool {
 // rarely, and not at all if the search that looks ahead is about to run.
 func (s *solver) replan(turn float64) {
 	lookingIsNext := s.wide() && s.looking.ticks < lookingPatience*growth*turn
-	if lookingIsNext || !s.batch.promising() && turn < float64(firstTurn*s.effort*s.effort) {
+	due := s.batch.promising() || turn >= float64(firstTurn*s.effort*s.effort)
+	if lookingIsNext || !due {
 		return
 	}
 	s.improve(s.effort, !s.reproducible())
 	s.effort = min(growth*s.effort, mostEffort)
 }
 
+// searchTicks returns what the main search of a turn gets.
 func (s *solver) searchTicks(turn float64) float64 {
 	if s.batch.promising() && s.best.Surveyed && !s.wide() {
 		return max(promisingShare*turn, searchShare*firstTurn)
@@ -127,6 +144,7 @@ func (s *solver) searchTicks(turn float64) float64 {
 	return searchShare * turn
 }
 
+// circuitTicks returns what building bottom-up gets, beside a step of so many ticks.
 func (s *solver) circuitTicks(step float64) float64 {
 	if s.bottomUp.gaining && (s.wide() || !s.batch.promising()) {
 		return gainingShare * step
@@ -136,19 +154,25 @@ func (s *solver) circuitTicks(step float64) float64 {
 
 // canClimb reports whether there is a further level of simplifying, and memory for it.
 func (s *solver) canClimb() bool {
-	need := simplify.Bytes(&s.last.Core, simplify.Gates)
 	if s.level == simplify.Bold {
 		return false
-	} else if s.reproducible() {
+	}
+	need := simplify.Bytes(&s.last.Core, simplify.Gates)
+	if s.reproducible() {
 		return need <= steadyBytes
 	}
 	return roomFor(s.Job, need)
 }
 
-// force is the schedule for [Settings.Only].
+// force is the schedule for [Settings.Only]. The search answers where that method does not apply.
 func (s *solver) force() {
 	forced := func() bool {
-		return slices.ContainsFunc(append(s.methods, s.bottomUp), func(m method) bool { return m.name() == s.Only && s.try(m, longestTurn) })
+		for _, m := range append(slices.Clip(s.methods), s.bottomUp) {
+			if m.name() == s.Only {
+				return s.try(m, longestTurn)
+			}
+		}
+		return false
 	}
 	if s.findGates() || forced() || s.tighten() {
 		return

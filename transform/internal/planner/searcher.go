@@ -32,7 +32,7 @@ type searcher struct {
 	// steady has each run go the same way under any budget: it is one step, on one thread, with a fixed cache.
 	steady bool
 
-	limit   int64
+	limit   int64           // the ticks that all runs so far were given
 	state   []uint64        // 1 and the count, or 0 and the progress
 	tracing *number.Weights // in place of the candidate's, while it records
 	nodes   *column.Column  // of the record
@@ -68,11 +68,14 @@ func (s *searcher) record(ticks int64, mostNodes int) *graph.Graph {
 func (s *searcher) run(ticks int64) number.Number {
 	s.limit += ticks
 	s.job.Report("searching", 0, 0, 0)
-	if !s.steady {
+	switch {
+	case !s.steady:
 		s.advance(s.nodes)
-	} else if s.close(); s.nodes == nil {
+	case s.nodes == nil:
+		s.close()
 		s.state = column.Memo(s.job, func() []uint64 { return s.advance(nil) })
-	} else {
+	default:
+		s.close()
 		added := s.job.New()
 		s.state = column.Memo(s.job, func() []uint64 { return s.advance(added) }, added)
 		s.job.Append(column.Over(column.Copy, added), s.nodes)
@@ -114,6 +117,7 @@ func (s *searcher) advance(recorded *column.Column) []uint64 {
 	return s.state
 }
 
+// open reserves the memory and makes the team, unless there is one, and gives it the progress so far.
 func (s *searcher) open() {
 	const (
 		leastShared  = 1 << 20 // a shorter search is not worth further threads
@@ -143,9 +147,11 @@ func (s *searcher) open() {
 		cache = steadyCache
 	}
 	rest := j.Reserve(min(solvers+cache, j.Spare()), "the search")
-	if s.release = func() { formula(); rest() }; s.looking {
+	s.release = func() { formula(); rest() }
+	if s.looking {
 		team := lookahead.New(&s.Core, weights, int(threads), min(cache, threads*lookingCache))
-		if s.team = team; s.cubes != nil {
+		s.team = team
+		if s.cubes != nil {
 			team.Take(s.cubes)
 		}
 	} else {

@@ -23,9 +23,9 @@ func (*learning) cost(_, _ float64) forecast { return unforeseeable }
 func (l *learning) run(ticks float64) *outcome {
 	if s := l.searcher; s == nil || l.best.Width < s.Width && growth*float64(s.limit) < ticks {
 		l.close()
-		l.searcher = &searcher{job: l.solver.Job, candidate: l.best}
+		l.searcher = &searcher{job: l.Job, candidate: l.best}
 	}
-	l.solver.looking.close()
+	l.solver.looking.close() // the method, and not the searcher's field
 	return l.runSearch(l.searcher, ticks)
 }
 

@@ -14,13 +14,15 @@ import (
 type solver struct {
 	*planner
 	problem
-	ladder      // without a candidate until the clauses are tightened
-	tightened   *candidate
-	effort      int  // of the next plan
-	sought      bool // the gates have been looked for
-	decode      func(outcome) outcome
-	release     func() // the memory of a network's clauses
-	outcome     *outcome
+	ladder // without a candidate until the clauses are tightened
+
+	tightened *candidate            // the first one with a plan, or nil
+	effort    int                   // of the next plan
+	sought    bool                  // the gates have been looked for
+	decode    func(outcome) outcome // from a network's clauses back to the network
+	release   func()                // the memory of those clauses
+	outcome   *outcome              // nil until there is an answer
+
 	methods     []method // those that can be forecast
 	contraction *contraction
 	batch       *batches
@@ -33,9 +35,14 @@ type solver struct {
 const steadyBytes = 16 << 20
 
 func (p *planner) newSolver(of problem) *solver {
-	s := &solver{planner: p, problem: of, effort: 1, decode: func(o outcome) outcome { return o }, release: func() {}}
-	s.contraction, s.batch = &contraction{solver: s}, &batches{solver: s, doubt: 1}
-	s.looking, s.search, s.bottomUp = &lookingAhead{solver: s, ticks: math.Inf(1)}, &learning{solver: s}, &bottomUp{solver: s}
+	s := &solver{planner: p, problem: of, effort: 1}
+	s.decode = func(o outcome) outcome { return o }
+	s.release = func() {}
+	s.contraction = &contraction{solver: s}
+	s.batch = &batches{solver: s, doubt: 1}
+	s.looking = &lookingAhead{solver: s, ticks: math.Inf(1)}
+	s.search = &learning{solver: s}
+	s.bottomUp = &bottomUp{solver: s}
 	s.methods = []method{s.batch, &halves{solver: s}, s.contraction, s.looking}
 	return s
 }
@@ -43,6 +50,7 @@ func (p *planner) newSolver(of problem) *solver {
 // solve answers a problem. The total is nil if no method applies.
 func (p *planner) solve(of problem) outcome { return p.newSolver(of).answer() }
 
+// answer runs the schedule that suits the problem, and then gives the memory back.
 func (s *solver) answer() outcome {
 	defer func() {
 		s.search.close()
@@ -82,8 +90,7 @@ func (s *solver) tighteningTicks() float64 {
 	return min(ticksPerEntry*float64(s.network.Entries()), mostTicks)
 }
 
-// tighten readies the clauses for the methods, and reports whether that is the answer already. They may fall apart
-// in it. All components but the largest are then counted at once, each by a schedule of its own.
+// tighten readies the clauses for the methods, and reports whether that is the answer already.
 func (s *solver) tighten() (answered bool) {
 	if s.last != nil {
 		return false
@@ -105,7 +112,13 @@ func (s *solver) tighten() (answered bool) {
 		s.ladder = s.newLadder(r, clauses.weights, s.one)
 		return false
 	}
-	w, factor := weigh(r, clauses.weights)
+	return s.keepLargest(r, clauses.weights)
+}
+
+// keepLargest counts all components of tightened clauses but the largest, each by a schedule of its own, and puts
+// that one on the ladder. It reports whether there is an answer without it.
+func (s *solver) keepLargest(r *simplify.Remainder, weights *number.Weights) (answered bool) {
+	w, factor := weigh(r, weights)
 	parts := components(r, w)
 	slices.SortStableFunc(parts, func(a, b component) int { return len(a.Core.Literals) - len(b.Core.Literals) })
 	for i, part := range parts {
@@ -118,7 +131,8 @@ func (s *solver) tighten() (answered bool) {
 		}
 		end := s.within(i, len(parts), describeFormula(&part.Core))
 		factor = s.times(factor, s.countComponent(part))
-		if end(); factor.IsZero() {
+		end()
+		if factor.IsZero() {
 			break
 		}
 	}
@@ -139,7 +153,7 @@ func (p *planner) countComponent(c component) number.Number {
 	return s.answer().total
 }
 
-// start makes the first plan.
+// start makes the first plan, and drops the search that has run without one.
 func (s *solver) start() {
 	s.search.close()
 	s.search.searcher = nil
@@ -147,12 +161,10 @@ func (s *solver) start() {
 	s.tightened = s.best
 }
 
+// size returns the literals of the clauses, as they are now simplified.
 func (s *solver) size() float64 { return float64(len(s.last.Core.Literals)) }
 
 func (s *solver) tiny() bool { return s.size() < tinyFormula }
-
-// wideFormula is the width above which batches are small only by propagation. That takes long, and surveys overrate it.
-const wideFormula = 64
 
 func (s *solver) wide() bool { return Wide(s.best.Plan) }
 

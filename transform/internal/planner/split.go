@@ -50,11 +50,13 @@ func (q *Question) Split(j *column.Job, n int, settings Settings) *Split {
 		parts, factors := p.prune(of.network, nil)
 		largest := tables.New(s.Rounded)
 		for i, part := range parts {
-			if largest = part; i < len(parts)-1 {
+			largest = part
+			if i < len(parts)-1 {
 				factors = append(factors, p.answerComponent(part).total)
 			}
 		}
-		if times(p.calculator.ProductOf(p.one, factors)); !largest.IsCNF() && s.slice(p, largest, n) {
+		times(p.calculator.ProductOf(p.one, factors))
+		if !largest.IsCNF() && s.slice(p, largest, n) {
 			return s
 		}
 		of, _ = p.encode(largest)
@@ -99,7 +101,8 @@ func (s *Split) divide(j *column.Job, of problem, n int) {
 		l.improve(1, false)
 	}
 	c := l.best
-	if s.Remainder = c.Remainder; batch() {
+	s.Remainder = c.Remainder
+	if batch() {
 		s.Vtree, s.Ranges = c.Vtree.Postfix(), topdown.Divide(j, &c.Core, c.Vtree, nil, n)
 		s.Parts = len(s.Ranges.Bounds) + 1
 	} else {
@@ -123,8 +126,9 @@ func (s *Split) Answer(j *column.Job, i int) *big.Rat {
 	p := newPlanner(j, Settings{}, dense.Total, s.Rounded)
 	var total number.Number
 	if s.Network != nil {
-		slices := int(s.Plan.Slices)
-		total, _ = dense.New(s.Network, dense.Total, s.Limits).Run(j, s.Plan, i*slices/s.Parts, (i+1)*slices/s.Parts)
+		all := int(s.Plan.Slices)
+		from, to := i*all/s.Parts, (i+1)*all/s.Parts
+		total, _ = dense.New(s.Network, dense.Total, s.Limits).Run(j, s.Plan, from, to)
 	} else {
 		total = s.count(p, i)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
+	"github.com/strata-dd/strata/transform/internal/cnf/ragged"
 	"github.com/strata-dd/strata/transform/internal/cnf/simplify"
 )
 
@@ -25,9 +26,11 @@ func weigh(r *simplify.Remainder, of *number.Weights) (w *number.Weights, factor
 		factors, settled[l.Var()] = append(factors, w.Of(l)), true
 	}
 	for _, pair := range r.Merged {
-		v, equal := pair[1].Var(), pair[0]*(pair[1]>>31|1)
-		if settled[equal.Var()] = true; w.Pairs[equal.Var()] != nil {
-			low, high := calculator.Product(nil, w.Of(-diagram.Lit(v)), w.Of(-equal)), calculator.Product(nil, w.Of(diagram.Lit(v)), w.Of(equal))
+		v, equal := pair[1].Var(), pair[0]*ragged.Sign(pair[1])
+		settled[equal.Var()] = true
+		if w.Pairs[equal.Var()] != nil {
+			low := calculator.Product(nil, w.Of(-diagram.Lit(v)), w.Of(-equal))
+			high := calculator.Product(nil, w.Of(diagram.Lit(v)), w.Of(equal))
 			w.Pairs[v] = &[2]number.Number{low, high}
 		}
 	}

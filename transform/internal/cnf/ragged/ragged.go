@@ -136,3 +136,6 @@ func Variables(f *diagram.Formula) *Lists {
 
 // Code returns a literal as twice its variable, plus one if it is negative.
 func Code(l diagram.Lit) int32 { return 2*int32(l.Var()) + int32(uint32(l)>>31) }
+
+// Sign returns -1 for a negative literal, and 1 otherwise.
+func Sign(l diagram.Lit) diagram.Lit { return l>>31 | 1 }
