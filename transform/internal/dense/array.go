@@ -109,7 +109,8 @@ func (e *engine) exactSpan(a *array) span {
 	return all
 }
 
-// spanOf compares doubles by their bits, where 0 less 1 is the greatest.
+// spanOf compares doubles that are not negative by their bits. Subtracting 1 wraps those of 0 around, so that it is
+// never the least.
 func spanOf(doubles []float64) span {
 	least, most := uint64(math.MaxUint64), uint64(0)
 	for _, f := range doubles {
@@ -119,8 +120,8 @@ func spanOf(doubles []float64) span {
 	if most == 0 {
 		return emptySpan
 	}
-	const bias = 1023
-	return span{int64((least+1)>>52) - bias, int64(most>>52) - bias + 1}
+	const fractionBits, bias = 52, 1023
+	return span{int64((least+1)>>fractionBits) - bias, int64(most>>fractionBits) - bias + 1}
 }
 
 // center measures a fast array, and moves its span to the middle of what doubles allow. That changes no value.

@@ -121,7 +121,10 @@ func (e *engine) contract(a, b *array, kept []int32, maximize bool) *array {
 // venture contracts two centered arrays whose least products would be lost in doubles. Such losses do not show in
 // a sum that is far above them. It returns nil unless all are.
 func (e *engine) venture(a, b *array, kept []int32, maximize bool) *array {
-	const termBits, sumBits = 40, 128 // more than the terms of a sum take, and than those and a double's digits take
+	const (
+		termBits = 40  // no sum has 2^40 terms
+		sumBits  = 128 // a sum so far above the least double has its 53 bits clear of all lost terms together
+	)
 	excess := a.high + b.high + termBits - highest
 	for _, operand := range [...]*array{b, a} {
 		shift := min(excess, operand.low-lowest)
@@ -132,7 +135,8 @@ func (e *engine) venture(a, b *array, kept []int32, maximize bool) *array {
 		return nil
 	}
 	out := e.contractFast(a, b, kept, maximize)
-	if out.span = e.exactSpan(out); out.low < lowest+sumBits || slices.Contains(out.fast, 0) {
+	out.span = e.exactSpan(out)
+	if out.low < lowest+sumBits || slices.Contains(out.fast, 0) {
 		e.free(out)
 		return nil
 	}
@@ -177,6 +181,7 @@ func (e *engine) fit(a, b *array, terms int) bool {
 	return fits()
 }
 
+// contractFine contracts arrays of either kind into a fine one.
 func (e *engine) contractFine(c *contraction) *array {
 	const mostTable = 1 << 8
 	out := e.newArray(c.kept.variables(), true)
@@ -192,7 +197,8 @@ func (e *engine) contractFine(c *contraction) *array {
 				blockA, blockB := later.offsets(block)
 				for k := range termsA {
 					x, y := c.a.at(room[1][:], rowA+blockA+termsA[k]), c.b.at(room[2][:], rowB+blockB+termsB[k])
-					if term := calculator.Product(room[3][:], x, y); !c.maximize {
+					term := calculator.Product(room[3][:], x, y)
+					if !c.maximize {
 						sum = calculator.Sum(sum, sum, term)
 					} else if sum.Less(term) {
 						sum = append(sum[:0], term...)

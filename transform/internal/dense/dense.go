@@ -55,7 +55,8 @@ func New(of *tables.Network, goal Goal, limits Limits) *Network {
 	// Maxima must come after sums. A leaf of its own keeps an asked variable from ending among those.
 	mixed := goal == Best && slices.ContainsFunc(n.Variables, func(x tables.Variable) bool { return !x.Asked })
 	for x, v := range n.Variables {
-		if n.graph.Sizes = append(n.graph.Sizes, float64(len(v.States))); n.home[x] < 0 || mixed && v.Asked {
+		n.graph.Sizes = append(n.graph.Sizes, float64(len(v.States)))
+		if n.home[x] < 0 || mixed && v.Asked {
 			n.home[x] = int32(len(n.leaves))
 			n.leaves = append(n.leaves, tables.Table{Scope: []int32{int32(x)}, Entries: slices.Repeat([]tables.Entry{tables.One}, len(v.States))})
 		}
@@ -63,13 +64,15 @@ func New(of *tables.Network, goal Goal, limits Limits) *Network {
 	for _, t := range n.leaves {
 		n.graph.Scopes = append(n.graph.Scopes, t.Scope)
 	}
-	if n.graph.Traffic = traffic; mixed {
+	n.graph.Traffic = traffic
+	if mixed {
 		n.graph.Groups = n.groups()
 	}
 	return n
 }
 
-// groups numbers the leaves, from 1, by what the variables connect that are not asked.
+// groups gives the same number above 0 to the leaves that variables connect which are not asked. A leaf with no such
+// variable gets 0.
 func (n *Network) groups() []int32 {
 	leader, groups := ragged.Identity(len(n.Variables)), make([]int32, len(n.leaves))
 	for i, t := range n.leaves {
@@ -132,7 +135,8 @@ func (e *engine) add(s *progress) {
 		return
 	}
 	calculator := number.Calculator{Rounded: true}
-	if s.total = calculator.Sum(nil, s.total, total); e.goal == Marginals && !total.IsZero() {
+	s.total = calculator.Sum(nil, s.total, total)
+	if e.goal == Marginals && !total.IsZero() {
 		e.weighStates(e.tree.Root(), e.one, s.masses)
 		e.addFixed(s.masses, total)
 	}

@@ -23,7 +23,8 @@ func (e *engine) markLandmarks() {
 		}
 		light, heavy := e.tree.Sides(node)
 		unmarked := mark(light) + mark(heavy) + e.tree.Size(node)
-		if e.landmark[node] = unmarked > most; e.landmark[node] {
+		e.landmark[node] = unmarked > most
+		if e.landmark[node] {
 			return 0
 		}
 		return unmarked
@@ -74,7 +75,8 @@ func (e *engine) chooseStates(node int32) {
 	var product, most number.Number = nil, number.Zero
 	for state := range c.summed.states() {
 		a, b := c.summed.offsets(state)
-		if product = calculator.Product(product, light.at(x[:], fixedA+a), heavy.at(y[:], fixedB+b)); most.Less(product) {
+		product = calculator.Product(product, light.at(x[:], fixedA+a), heavy.at(y[:], fixedB+b))
+		if most.Less(product) {
 			best, most = state, slices.Clone(product)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/strata-dd/strata/storage/column"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
 	"github.com/strata-dd/strata/transform/internal/dtree"
+	"github.com/strata-dd/strata/transform/internal/tables"
 )
 
 // An engine contracts the slices of a network, one at a time. The way up the tree gives each node its value: the
@@ -36,7 +37,7 @@ func (n *Network) newEngine(j *column.Job, p Plan) *engine {
 	}
 	e.pool, e.workspaces = pool{job: j, all: map[*uint64]func(){}}, make([]workspace, j.Threads())
 	e.one = e.newArray(nil, true)
-	e.one.set(0, n.Values[1])
+	e.one.set(0, n.Values[tables.One])
 	e.values, e.landmark = make([]*array, e.tree.Root()+1), make([]bool, e.tree.Root()+1)
 	return e
 }
@@ -85,6 +86,7 @@ func (e *engine) operands(node int32, hold bool) (light, heavy *array) {
 	return e.value(lightChild, hold && !e.landmark[lightChild]), heavy
 }
 
+// value returns that of a node, which stays held until it is dropped.
 func (e *engine) value(node int32, hold bool) *array {
 	if e.values[node] != nil {
 		return e.values[node]

@@ -64,7 +64,8 @@ func (n *Network) Improve(j *column.Job, best Plan) Plan {
 		var plans [attempts]Plan
 		var others sync.WaitGroup
 		for i := range plans {
-			if attempt := func() { plans[i] = n.attempt(j.Context(), best, uint64(i)) }; i+1 < min(attempts, j.Threads()) && best.Rounds > 0 {
+			attempt := func() { plans[i] = n.attempt(j.Context(), best, uint64(i)) }
+			if i+1 < min(attempts, j.Threads()) && best.Rounds > 0 {
 				others.Go(attempt)
 			} else {
 				attempt()
@@ -74,7 +75,8 @@ func (n *Network) Improve(j *column.Job, best Plan) Plan {
 		j.Poll()
 		next, spent := best, best.Spent
 		for _, p := range plans {
-			if spent += p.Spent; next.Ticks == 0 || p.Ticks < next.Ticks {
+			spent += p.Spent
+			if next.Ticks == 0 || p.Ticks < next.Ticks {
 				next = p
 			}
 		}
@@ -105,6 +107,7 @@ func (n *Network) attempt(ctx context.Context, best Plan, i uint64) Plan {
 	return p
 }
 
+// anneal spends about so many ticks on a tree, starting at some coldness.
 func anneal(ctx context.Context, t *dtree.Tree, seed uint64, coldness, ticks float64) {
 	const mostSweeps = 1 << 16
 	cooling := dtree.Cooling{First: coldness, Last: lastColdness, Work: t.Work + 1 + int64(ticks/mergeTicks), Sweeps: mostSweeps}

@@ -29,7 +29,8 @@ func (k *block) compute() {
 		return
 	}
 	rest := k.lanes % vectorLanes
-	if k.vectors(k.lanes - rest); rest > 0 {
+	k.vectors(k.lanes - rest)
+	if rest > 0 {
 		k.tail(rest)
 	}
 }
@@ -38,7 +39,8 @@ func (k *block) compute() {
 func (k *block) tail(lanes int) {
 	last, first := *k, k.lanes-vectorLanes
 	spare := new([kernelRows * vectorLanes]float64)
-	if last.out, last.a, last.lanes = spare[:], k.a[first:], vectorLanes; !k.matrix {
+	last.out, last.a, last.lanes = spare[:], k.a[first:], vectorLanes
+	if !k.matrix {
 		last.b = k.b[first:]
 	}
 	last.vectors(vectorLanes)

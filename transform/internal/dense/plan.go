@@ -8,6 +8,9 @@ import (
 )
 
 // What things cost, in the ticks of a solver. The unit of a tree's cost is a product.
+//
+// Here and in package dtree, float64(a*b) keeps a product from being fused with a sum, which only some processors
+// would do. So the plan is the same on all.
 const (
 	productTicks = 1.0 / 100
 	traffic      = 24  // products for writing an entry of a result, and reading it again

@@ -55,7 +55,8 @@ func (n *Network) cheapestSlice(p Plan) (best int32, found bool) {
 	total, least := t.Measure(), math.Inf(1)
 	for x, share := range t.Shares() {
 		size := n.graph.Sizes[x]
-		if share == 0 || size < 2 || n.goal == Best && !n.Variables[x].Asked { // the sum of the slices' maxima is not wanted
+		summedFirst := n.goal == Best && !n.Variables[x].Asked // its sum must come before the maximum over the slices
+		if share == 0 || size < 2 || summedFirst {
 			continue
 		}
 		if growth := math.Log(size-float64((size-1)*share)/total) / math.Log(size); growth < least {

@@ -63,6 +63,7 @@ func (s axes) without(others axes) axes {
 func onlyA(x axis) bool { return x.b == 0 }
 func onlyB(x axis) bool { return x.a == 0 }
 
+// contractFast contracts two fast arrays into a third, whose variables are in the order that suits the tiles.
 func (e *engine) contractFast(a, b *array, kept []int32, maximize bool) *array {
 	c := e.newContraction(a, b, kept, maximize)
 	if own := c.kept.where(onlyA).states(); own < leastLanes && c.kept.where(onlyB).states() > own {
@@ -184,14 +185,17 @@ func (t *tiling) compute(w *workspace, out []float64, tile int) {
 	for i := range t.later.states() {
 		laterA, laterB := t.later.offsets(i)
 		var b []float64
-		if k.a, k.termsA = t.sides[0].read(&w[0], tileA+laterA); t.matrix {
+		k.a, k.termsA = t.sides[0].read(&w[0], tileA+laterA)
+		if t.matrix {
 			b = t.readRows(&w[1], tileB+laterB)
 		} else {
 			b, k.termsB = t.sides[1].read(&w[1], tileB+laterB)
 		}
 		for first := 0; first < len(t.rows); first += kernelRows {
 			k.rows = min(kernelRows, len(t.rows)-first)
-			if k.b, k.out = b[first*len(k.termsA):], out[first*t.lanes:][:k.rows*t.lanes]; i == 0 {
+			k.b = b[first*len(k.termsA):]
+			k.out = out[first*t.lanes:][:k.rows*t.lanes]
+			if i == 0 {
 				clear(k.out)
 			}
 			k.compute()

@@ -41,7 +41,8 @@ func (b *builder) join(subtrees []int32) {
 	for ; len(subtrees) > 1; subtrees = append(subtrees[2:], b.Root()) {
 		n := node{children: [2]int32(subtrees)}
 		b.merge(&n, &b.nodes[subtrees[0]], &b.nodes[subtrees[1]], nil)
-		b.nodes, b.joined[subtrees[0]], b.joined[subtrees[1]] = append(b.nodes, n), true, true
+		b.nodes = append(b.nodes, n)
+		b.joined[subtrees[0]], b.joined[subtrees[1]] = true, true
 	}
 	b.note(b.Root())
 }
@@ -106,9 +107,11 @@ func (g *Graph) Greedy() *Tree {
 	}
 	for len(queue) > 0 {
 		next := heap.Pop(&queue).(candidate)
-		if now := rate(next.variable); len(b.having[next.variable]) < 2 {
+		now := rate(next.variable) // which also drops its joined subtrees
+		if len(b.having[next.variable]) < 2 {
 			continue
-		} else if now.cost > next.cost {
+		}
+		if now.cost > next.cost {
 			heap.Push(&queue, now)
 			continue
 		}

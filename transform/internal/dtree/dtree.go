@@ -58,7 +58,8 @@ func (g *Graph) Tree(shape []int32) *Tree {
 			leaf.group = g.Groups[i]
 		}
 		for _, x := range slices.Sorted(slices.Values(scope)) {
-			if leaf.cost *= g.Sizes[x]; t.uses[x] > 1 {
+			leaf.cost *= g.Sizes[x]
+			if t.uses[x] > 1 {
 				leaf.context, leaf.size = append(leaf.context, share{x, 1}), leaf.size*g.Sizes[x]
 			}
 		}
@@ -134,7 +135,8 @@ func (t *Tree) Measure() float64 { return t.measure(t.Root()) }
 
 func (t *Tree) measure(at int32) float64 {
 	n := &t.nodes[at]
-	if n.total = n.cost; !t.IsLeaf(at) {
+	n.total = n.cost
+	if !t.IsLeaf(at) {
 		below := t.measure(n.children[0]) + t.measure(n.children[1])
 		t.merge(n, &t.nodes[n.children[0]], &t.nodes[n.children[1]], nil)
 		n.total = below + n.cost
@@ -144,8 +146,9 @@ func (t *Tree) measure(at int32) float64 {
 
 // merge gives a node the context and the cost of joining two, and shows its cutset if asked to.
 func (t *Tree) merge(n, left, right *node, cut func(x int32)) {
+	const overhead = 8 // of a merge, in variables
 	a, b := left.context, right.context
-	t.Work += int64(len(a) + len(b) + 8)
+	t.Work += int64(len(a) + len(b) + overhead)
 	context, joint, size := n.context[:0], 1.0, 1.0
 	for len(a) > 0 || len(b) > 0 {
 		var s share
@@ -157,7 +160,8 @@ func (t *Tree) merge(n, left, right *node, cut func(x int32)) {
 		default:
 			s, a, b = share{a[0].variable, a[0].tables + b[0].tables}, a[1:], b[1:]
 		}
-		if joint *= t.Sizes[s.variable]; s.tables < t.uses[s.variable] {
+		joint *= t.Sizes[s.variable]
+		if s.tables < t.uses[s.variable] {
 			context, size = append(context, s), size*t.Sizes[s.variable]
 		} else if cut != nil {
 			cut(s.variable)

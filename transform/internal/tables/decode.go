@@ -5,6 +5,7 @@ import (
 
 	"github.com/strata-dd/strata/diagram"
 	"github.com/strata-dd/strata/transform/internal/cnf/number"
+	"github.com/strata-dd/strata/transform/internal/cnf/ragged"
 )
 
 // longestTable is the length up to which a clause is one table. A longer one is a chain of disjunctions.
@@ -22,7 +23,7 @@ func Decode(f *diagram.Formula, w *number.Weights, asked func(v int) bool) *Netw
 	d := decoder{Network: New(w.Rounded)}
 	renamed := make([]diagram.Lit, f.Variables+1)
 	for _, l := range f.Literals {
-		renamed[l.Var()] = 1
+		renamed[l.Var()] = 1 // for now, this says only that it occurs
 	}
 	for v := 1; v <= f.Variables; v++ {
 		if renamed[v] != 0 || asked(v) {
@@ -34,7 +35,7 @@ func Decode(f *diagram.Formula, w *number.Weights, asked func(v int) bool) *Netw
 	for _, original := range clauses {
 		clause := slices.Clone(original)
 		for i, l := range clause {
-			clause[i] = renamed[l.Var()] * (l>>31 | 1)
+			clause[i] = renamed[l.Var()] * ragged.Sign(l)
 		}
 		for len(clause) > longestTable {
 			either := d.variable(0, w.One(), w.One(), false)
@@ -64,13 +65,17 @@ func (d *decoder) add(clause ...diagram.Lit) {
 	slices.Sort(scope)
 	t := d.tableWith(slices.Compact(scope))
 	for i, states := range d.Rows(t.Scope) {
-		holds := func(l diagram.Lit) bool { return states[slices.Index(t.Scope, int32(l.Var()-1))] == 1 == (l > 0) }
+		holds := func(l diagram.Lit) bool {
+			isTrue := states[slices.Index(t.Scope, int32(l.Var()-1))] == 1
+			return isTrue == (l > 0)
+		}
 		if !slices.ContainsFunc(clause, holds) {
 			t.Entries[i] = Zero
 		}
 	}
 }
 
+// tableWith returns a table that has all of some variables, which is a new one of ones if there is none.
 func (d *decoder) tableWith(scope []int32) Table {
 	if len(scope) > 0 {
 		rarest := slices.MinFunc(scope, func(x, y int32) int { return len(d.having[x]) - len(d.having[y]) })

@@ -132,7 +132,8 @@ func (c *coverer) cube(entry Entry, states []int) cube {
 	for k, x := range slices.Backward(c.Scope) {
 		inside := found[k]
 		for state := range c.Size(x) {
-			if found[k] = []int{state}; state != states[k] && c.all(found, 0, 0, fits) {
+			found[k] = []int{state}
+			if state != states[k] && c.all(found, 0, 0, fits) {
 				inside = append(inside, state)
 			}
 		}

@@ -47,7 +47,11 @@ func (e *Encoding) Masses(of Masses) Masses {
 				masses[x] = nil
 				break
 			}
-			masses[x] = append(masses[x], own[min(max(l, 0), 1)])
+			mass := own[0]
+			if l > 0 {
+				mass = own[1]
+			}
+			masses[x] = append(masses[x], mass)
 		}
 	}
 	return masses

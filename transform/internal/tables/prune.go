@@ -11,7 +11,7 @@ type pruner struct {
 	*Network
 	calculator number.Calculator
 	having     [][]int32 // by variable: the tables that have it
-	pending    []int32
+	pending    []int32   // the tables to simplify, in turn
 	isPending  []bool
 	factors    []number.Number
 	refuted    bool
@@ -57,12 +57,14 @@ func (p *pruner) revisit(i int32) {
 	}
 }
 
+// simplify applies every rule to a table. One that is used up is left without entries.
 func (p *pruner) simplify(i int32) {
 	t := &p.Tables[i]
 	if t.Entries == nil {
 		return
 	}
-	if p.dropUnsupported(t); p.refuted {
+	p.dropUnsupported(t)
+	if p.refuted {
 		return
 	}
 	for k := len(t.Scope) - 1; k >= 0; k-- {
@@ -96,7 +98,8 @@ func (p *pruner) detach(i int32, k int, entries []Entry) {
 	at := slices.Index(p.having[x], i)
 	last := len(p.having[x]) - 1
 	p.having[x][at] = p.having[x][last]
-	if p.having[x] = p.having[x][:last]; last == 1 {
+	p.having[x] = p.having[x][:last]
+	if len(p.having[x]) == 1 { // it may now be summed out
 		p.revisit(p.having[x][0])
 	}
 }
@@ -136,7 +139,8 @@ func (p *pruner) dropUnsupported(t *Table) {
 			state := run % len(supported)
 			supported[state] = supported[state] || slices.ContainsFunc(t.Entries[run*stride:][:stride], func(e Entry) bool { return e != Zero })
 		}
-		if p.keep(x, func(state int) bool { return supported[state] }); p.refuted {
+		p.keep(x, func(state int) bool { return supported[state] })
+		if p.refuted {
 			return
 		}
 	}
@@ -156,7 +160,8 @@ func (p *pruner) keep(x int32, wanted func(state int) bool) {
 			after.States, after.Weights = append(after.States, before.States[state]), append(after.Weights, before.Weights[state])
 		}
 	}
-	if p.refuted = p.refuted || after.States == nil; p.refuted || len(after.States) == len(before.States) {
+	p.refuted = p.refuted || after.States == nil
+	if p.refuted || len(after.States) == len(before.States) {
 		return
 	}
 	for _, i := range p.having[x] {
