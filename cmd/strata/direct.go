@@ -36,7 +36,7 @@ func (q *question) model() *model.Model {
 	return f.model
 }
 
-// A summing is the ways to count, or to weigh.
+// A summing has the function that counts, or that weighs, for each kind of input.
 type summing[T any] struct {
 	formula func(context.Context, *storage.Store, *diagram.Formula, query.Options) (T, error)
 	model   func(context.Context, *storage.Store, *model.Model, query.Options) (T, error)
@@ -59,6 +59,7 @@ func (ways summing[T]) each(a *app, s *storage.Store, q *question) ([]T, error) 
 	return ways.stored(a.ctx, s, q.ref, q.literals, q.Options)
 }
 
+// heaviest compiles the file only if the planner cannot answer for it.
 func (q *question) heaviest(a *app, s *storage.Store) ([]diagram.Lit, query.Number, error) {
 	if m := q.model(); m != nil {
 		if best, weight, err := query.HeaviestOfModel(a.ctx, s, m, q.Options); !errors.Is(err, query.ErrKind) {
@@ -71,6 +72,7 @@ func (q *question) heaviest(a *app, s *storage.Store) ([]diagram.Lit, query.Numb
 	return query.Heaviest(a.ctx, s, q.ref, q.Options)
 }
 
+// marginals compiles the file only if the planner cannot answer for it, which it says before any marginal.
 func (q *question) marginals(a *app, s *storage.Store) iter.Seq2[query.Marginal, error] {
 	return func(yield func(query.Marginal, error) bool) {
 		needsDiagram := q.model() == nil

@@ -62,9 +62,11 @@ func bottomUp(w *storage.Work, m *model.Model, target params, hidden []int32) *g
 func topDown(w *storage.Work, m *model.Model, target params) *graph.Graph {
 	planner.Say(w.Job, "trying the circuit top-down, as clauses")
 	f := planner.Clauses(circuit.Cone(m, m.Outputs))
-	defer w.Reserve(16*int64(len(f.Literals)), "the formula")()
+	const literalBytes = 16
+	defer w.Reserve(literalBytes*int64(len(f.Literals)), "the formula")()
 	clauses := target
-	if clauses.Variables = f.Variables; !target.Project {
+	clauses.Variables = f.Variables
+	if !target.Project {
 		clauses.Kept = others(m.Variables, nil)
 	}
 	clauses.Effort *= clausesEffort
@@ -75,14 +77,17 @@ func topDown(w *storage.Work, m *model.Model, target params) *graph.Graph {
 	g := chosen.topDown(w, clausesAfterGates)
 	if g == nil {
 		return nil
-	} else if planner.Say(w.Job, "chosen: top-down"); !target.Project {
+	}
+	planner.Say(w.Job, "chosen: top-down")
+	if !target.Project {
 		g.Projection = nil
 	}
 	return narrowed(w.Job, g, m.Variables)
 }
 
-// asCircuit compiles a CNF without some of its variables bottom-up, if it is a circuit on which a trial of its clauses stops
-// short. A trial of its gates must not, unless the clauses are wide and no input is to be quantified away. It returns nil where the plan is to be followed to its end.
+// asCircuit compiles a CNF without some of its variables, if it is a circuit. It tries the clauses top-down for a while,
+// and then the gates. It goes on bottom-up if that trial ends, or if the clauses are wide and no input is to be
+// quantified away. Otherwise it returns nil, and the plan is to be followed to its end.
 func (p *plan) asCircuit(w *storage.Work, whole params) *graph.Graph {
 	m, defined := planner.AsCircuit(w.Job, whole.formula(), whole.Kept)
 	if m == nil {
@@ -98,7 +103,8 @@ func (p *plan) asCircuit(w *storage.Work, whole params) *graph.Graph {
 	isDefined := func(v int32) bool { return defined[v] }
 	projection, hidden := p.Projection, slices.DeleteFunc(others(m.Variables, whole.Kept), isDefined)
 	if whole.Eliminate {
-		projection, hidden = &diagram.Projection{Shown: slices.DeleteFunc(others(m.Variables, nil), isDefined), Whole: whole.Literals}, nil
+		inputs := slices.DeleteFunc(others(m.Variables, nil), isDefined)
+		projection, hidden = &diagram.Projection{Shown: inputs, Whole: whole.Literals}, nil
 	}
 	if stopped && (!p.Wide || len(hidden) > 0) {
 		return nil

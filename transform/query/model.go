@@ -77,9 +77,11 @@ func HeaviestOfModel(ctx context.Context, s *storage.Store, m *model.Model, o Op
 		return mostProbable(m.States, o.Project, weigh)
 	}
 	for v, masses := range found.literals(m, o) {
-		if best = append(best, diagram.Lit(v)); masses[1].IsZero() {
-			best[len(best)-1] *= -1
+		l := diagram.Lit(v)
+		if masses[1].IsZero() {
+			l = -l
 		}
+		best = append(best, l)
 	}
 	weight, err = weigh(best)
 	return best, weight, err
@@ -87,6 +89,7 @@ func HeaviestOfModel(ctx context.Context, s *storage.Store, m *model.Model, o Op
 
 // An inference is what a job finds of marginals or a best state.
 type inference struct {
+	// Answered is false if no method applies, which happens only for a marginal MAP that is too large to contract.
 	Answered, NoModel bool
 	Masses            tables.Masses
 }
@@ -128,14 +131,15 @@ func askModel(m *model.Model, o Options, goal dense.Goal, weighted bool) (*plann
 		weights = o.Weights
 	}
 	projected := o.Project != nil && len(shown) < visibleOf(m)
+	isNetwork, sums := m.States != nil, goal == dense.Total
 	switch {
-	case goal == dense.Marginals && o.Exact, goal != dense.Total && !positive(weights):
+	case goal == dense.Marginals && o.Exact, !sums && !positive(weights):
 		return nil, &refusal{ErrKind, "exact marginals, and weights that are not positive, need the model's diagram; compile it"}
-	case projected && goal == dense.Total && m.States != nil && weighted && visibleOf(m) < m.Variables:
+	case projected && isNetwork && sums && weighted && visibleOf(m) < m.Variables:
 		return nil, fmt.Errorf(cannotWeighProjection, "the network")
-	case projected && (goal == dense.Total) == (m.States != nil):
+	case projected && isNetwork && sums, projected && !isNetwork && !sums:
 		return nil, &refusal{ErrKind, "this projection needs the model's diagram; compile it"}
-	case m.States != nil:
+	case isNetwork:
 		return askNetwork(m, o, goal, weights)
 	}
 	return askClauses(m, o, goal, weights)
@@ -160,6 +164,7 @@ func positive(w *diagram.Weights) bool {
 	return !slices.ContainsFunc(all, func(weight *big.Rat) bool { return weight != nil && weight.Sign() <= 0 })
 }
 
+// askClauses is for a model that is no network.
 func askClauses(m *model.Model, o Options, goal dense.Goal, weights *diagram.Weights) (*planner.Question, error) {
 	f := planner.Clauses(m)
 	if weights == nil && goal != dense.Total {

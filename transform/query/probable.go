@@ -19,9 +19,10 @@ func errPartOfVariable(indicator int) error {
 func mostProbable(states, indicators []int, weigh func([]diagram.Lit) (Number, error)) (best []diagram.Lit, most Number, err error) {
 	var variables [][]int
 	for x, listed := range listedStates(states, indicators) {
-		if variables = append(variables, listed); len(listed) < states[x] {
+		if len(listed) < states[x] {
 			return nil, most, errPartOfVariable(listed[0])
 		}
+		variables = append(variables, listed)
 	}
 	type branch struct {
 		chosen []diagram.Lit // a state for each of the first variables
@@ -31,7 +32,8 @@ func mostProbable(states, indicators []int, weigh func([]diagram.Lit) (Number, e
 	all, err := weigh(nil)
 	for open := []branch{{nil, all}}; len(open) > 0 && err == nil; {
 		next := open[len(open)-1]
-		if open = open[:len(open)-1]; next.weight.compare(most) <= 0 {
+		open = open[:len(open)-1]
+		if next.weight.compare(most) <= 0 {
 			continue
 		} else if len(next.chosen) == len(variables) {
 			chosen, most = next.chosen, next.weight
@@ -55,9 +57,11 @@ func mostProbable(states, indicators []int, weigh func([]diagram.Lit) (Number, e
 	}
 	for i, listed := range variables {
 		for _, v := range listed {
-			if best = append(best, diagram.Lit(v)); diagram.Lit(v) != chosen[i] {
-				best[len(best)-1] *= -1
+			l := diagram.Lit(v)
+			if l != chosen[i] {
+				l = -l
 			}
+			best = append(best, l)
 		}
 	}
 	return best, most, nil
@@ -66,7 +70,8 @@ func mostProbable(states, indicators []int, weigh func([]diagram.Lit) (Number, e
 // mostProbable is that function for a stored network.
 func (q *question) mostProbable() ([]diagram.Lit, Number) {
 	indicators := q.Project
-	if q.Project = nil; q.table().leastSign < 0 {
+	q.Project = nil
+	if q.table().leastSign < 0 {
 		q.Failf("the most probable states of a network need weights that are not negative")
 	}
 	defer q.load(flat.Weighing)()

@@ -23,7 +23,7 @@ const longest = 12
 // find returns the equations of two variables or more, and the numbers of the clauses that each stands for.
 func find(f *diagram.Formula) (equations []equation, clauses ragged.Lists) {
 	type entry struct {
-		key           uint64 // a hash of the variables, and of the parity of the signs
+		key           uint64 // a hash of the variables, and in its lowest bit the parity of the signs
 		clause, start int32
 	}
 	var entries []entry
@@ -32,7 +32,10 @@ func find(f *diagram.Formula) (equations []equation, clauses ragged.Lists) {
 		if len(clause) > 1 && len(clause) <= longest {
 			key := uint64(0)
 			for _, l := range clause {
-				key = key + splitmix.At(0, l.Var())<<1 ^ uint64(uint32(l)>>31)
+				key += splitmix.At(0, l.Var()) << 1
+				if l < 0 {
+					key ^= 1
+				}
 			}
 			entries = append(entries, entry{key, number, int32(start)})
 		}
@@ -75,7 +78,9 @@ func equationOf(clauses [][]diagram.Lit) (e equation, ok bool) {
 			k, found := slices.BinarySearch(e.variables, int32(l.Var()))
 			if !found {
 				return e, false
-			} else if seen |= 1 << k; l < 0 {
+			}
+			seen |= 1 << k
+			if l < 0 {
 				assignment |= 1 << k
 			}
 		}
@@ -118,11 +123,15 @@ func (e equation) write(f *diagram.Formula) {
 		variables[0] = int32(f.Variables)
 	}
 	for assignment := range uint(1) << len(variables) {
-		if bits.OnesCount(assignment)%2 == 1 == e.odd {
+		if odd := bits.OnesCount(assignment)%2 == 1; odd == e.odd {
 			continue
 		}
-		for k, v := range variables {
-			f.Literals = append(f.Literals, diagram.Lit(v)*(1-2*diagram.Lit(assignment>>k&1)))
+		for k, v := range variables { // the clause that excludes it
+			l := diagram.Lit(v)
+			if assignment>>k&1 == 1 {
+				l = -l
+			}
+			f.Literals = append(f.Literals, l)
 		}
 		f.Add()
 	}

@@ -168,9 +168,11 @@ func (s *solver) eliminate(unknowns []int32, system []equation, solvable int) (r
 		for len(e.variables) > 0 && leading[e.variables[0]].variables != nil {
 			e = s.add(e, leading[e.variables[0]])
 		}
-		if held += cap(e.variables); s.work > mostWork || held > s.room {
+		held += cap(e.variables)
+		if s.exhausted(held) {
 			return nil, nil, false
-		} else if len(e.variables) > 0 {
+		}
+		if len(e.variables) > 0 {
 			leading[e.variables[0]] = e
 		} else if e.odd {
 			return []equation{e}, nil, true
@@ -189,7 +191,8 @@ func (s *solver) eliminate(unknowns []int32, system []equation, solvable int) (r
 				e = s.add(e, leading[later])
 			}
 		}
-		if held += 2 * cap(e.variables); s.work > mostWork || held > s.room {
+		held += 2 * cap(e.variables) // with its renamed copy
+		if s.exhausted(held) {
 			return nil, nil, false
 		}
 		leading[first] = e
@@ -197,6 +200,9 @@ func (s *solver) eliminate(unknowns []int32, system []equation, solvable int) (r
 	}
 	return rest, solved, true
 }
+
+// exhausted reports whether elimination is to be given up, with so many variables in its equations.
+func (s *solver) exhausted(held int) bool { return s.work > mostWork || held > s.room }
 
 func (s *solver) add(a, b equation) equation {
 	s.work += len(a.variables) + len(b.variables)

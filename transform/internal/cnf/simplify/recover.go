@@ -67,7 +67,8 @@ func Recover(f *diagram.Formula, roles []Role, share float64) []Definition {
 		r.know(v)
 	}
 	for _, v := range others {
-		if r.define(); r.work >= 2*mostWork {
+		r.define()
+		if r.work >= 2*mostWork {
 			return nil
 		}
 		r.know(v)
@@ -82,6 +83,7 @@ func Recover(f *diagram.Formula, roles []Role, share float64) []Definition {
 	return r.definitions
 }
 
+// gateOf returns clauses of the database that define a variable which is not yet known, or nil.
 func (r *recoverer) gateOf(v int32) []int32 {
 	if r.known[v] || !r.definable(v) || len(r.occurs[2*v]) == 0 || len(r.occurs[2*v+1]) == 0 {
 		return nil
@@ -90,13 +92,15 @@ func (r *recoverer) gateOf(v int32) []int32 {
 	return r.gate(v)
 }
 
+// know marks a variable as known, and gives the database the clauses that then lack only one.
 func (r *recoverer) know(v int32) {
 	if r.known[v] {
 		return
 	}
 	r.known[v] = true
 	for _, c := range r.having.At(v) {
-		if r.unknown[c]--; r.unknown[c] == 1 {
+		r.unknown[c]--
+		if r.unknown[c] == 1 {
 			l := r.clauses[c][slices.IndexFunc(r.clauses[c], func(l sat.Lit) bool { return !r.known[l>>1] })]
 			r.occurs[l], r.ready = append(r.occurs[l], c), append(r.ready, l>>1)
 		}
