@@ -195,6 +195,31 @@ func TestSlicesAddUpOnACluster(t *testing.T) {
 	}
 }
 
+// Which contractions use doubles depends on the number of components, and must not on where they run.
+func TestAClusterRoundsAsOneMachineDoes(t *testing.T) {
+	const components, states = 2, 3
+	rng, n := oracle.Rand(21), &Network{Values: []*big.Rat{new(big.Rat), big.NewRat(1, 1)}}
+	for x := range int32(2 * components) { // each two variables share two tables
+		n.Weights.Add(slices.Repeat([]int32{tables.One}, states)...)
+		n.Scopes.Add(x, x^1)
+		for range states * states {
+			n.Entries.Items = append(n.Entries.Items, int32(len(n.Values)))
+			n.Values = append(n.Values, big.NewRat(1+rng.Int64N(1000), 1009))
+		}
+		n.Entries.Add()
+	}
+	q := &Question{Network: n, Rounded: true}
+	for fineCost := 1.0; fineCost < 1<<12; fineCost *= 2 {
+		settings := Settings{Limits: dense.Limits{Entries: 1 << 20, Ticks: 1 << 20, FineCost: fineCost}}
+		oracle.Run(t, oracle.Ample, func(j *column.Job) {
+			want, got := q.Answer(j, settings).Total, q.Split(j, 1, settings).Answer(j, 0)
+			if got.FloatString(25) != want.FloatString(25) {
+				t.Errorf("fine up to %v: got %s, want %s", fineCost, got.FloatString(25), want.FloatString(25))
+			}
+		})
+	}
+}
+
 // jointsOf lists the models of a table.
 func jointsOf(table oracle.Table, variables int, w *diagram.Weights) (joints []oracle.Joint) {
 	for assignment, holds := range table {

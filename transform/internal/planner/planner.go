@@ -78,7 +78,6 @@ func (p *planner) answerNetwork(n *tables.Network) (all outcome) {
 		all.masses = n.NoMasses()
 	}
 	parts, factors := p.prune(n, all.masses)
-	p.Limits.FineCost /= float64(max(len(parts), 1)) // the components share the allowance of the whole network
 	for i, part := range parts {
 		end := p.within(i, len(parts), describeNetwork(part))
 		o := p.answerComponent(part)
@@ -94,7 +93,7 @@ func (p *planner) answerNetwork(n *tables.Network) (all outcome) {
 }
 
 // prune returns the components of a pruned network that have tables, the largest last. For all else it returns
-// factors, and sets the masses.
+// factors, and sets the masses. It also fits the planner's limits to the number of components.
 func (p *planner) prune(n *tables.Network, masses tables.Masses) (parts []*tables.Network, factors []number.Number) {
 	p.Report("simplifying", 0, 0, 0)
 	before := describeNetwork(n).String()
@@ -114,6 +113,7 @@ func (p *planner) prune(n *tables.Network, masses tables.Masses) (parts []*table
 		masses.Take(part, o.masses)
 	}
 	slices.SortStableFunc(parts, func(a, b *tables.Network) int { return len(a.Tables) - len(b.Tables) })
+	p.Limits.FineCost /= float64(max(len(parts), 1)) // the components share the allowance of the whole network
 	p.say("pruned %s to %s, in %s", before, describeNetwork(n), plural(len(parts), "component"))
 	return parts, factors
 }
