@@ -173,7 +173,7 @@ func TestClusterFlagsAreChecked(t *testing.T) {
 		"resume abc --sbatch=--comment":                  "--comment needs a value",
 		"resume abc --detach":                            "go with a job on a cluster",
 		"compile f.cnf --on slurm --name=-x":             "taken for a flag",
-		"count lawn.bif --on slurm":                      "compile it with --on",
+		"count lawn.bif --on slurm --project rain":       "compile it",
 		"compile f.cnf ./f.cnf":                          "given twice",
 		"compile f.cnf -":                                "standard input",
 		"compile f.cnf none.cnf":                         "file 2 of 2",

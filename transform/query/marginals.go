@@ -31,10 +31,8 @@ func Marginals(ctx context.Context, s *storage.Store, ref string, o Options) ite
 // Marginals is the function [Marginals].
 func (d *Diagram) Marginals(ctx context.Context, o Options) iter.Seq2[Marginal, error] {
 	return stream(ctx, d, o, func(q *question, yield func(Marginal) bool) {
-		if shown, all := q.marginalize(), yield; q.helpers > 0 {
-			yield = func(m Marginal) bool { return !shown(m.Variable) || all(m) }
-		}
-		q.answerer().marginals(yield)
+		shown := q.marginalize()
+		q.answerer().marginals(func(m Marginal) bool { return !shown(m.Variable) || yield(m) })
 	})
 }
 

@@ -29,10 +29,7 @@ func (d *Diagram) Samples(ctx context.Context, n int, seed uint64, o Options) it
 	return stream(ctx, d, o, func(q *question, yield func([]diagram.Lit) bool) {
 		shown := q.marginalize()
 		q.answerer().samples(n, seed, func(model []diagram.Lit) bool {
-			if q.helpers > 0 {
-				model = slices.DeleteFunc(model, func(l diagram.Lit) bool { return !shown(l.Var()) })
-			}
-			return yield(model)
+			return yield(slices.DeleteFunc(model, func(l diagram.Lit) bool { return !shown(l.Var()) }))
 		})
 	})
 }
