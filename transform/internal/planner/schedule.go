@@ -127,7 +127,7 @@ func (s *solver) try(m method, ticks float64) bool {
 // replan looks for a better vtree, with more effort each time. Unless batches are promising, it does so ever more
 // rarely, and not at all if the search that looks ahead is about to run.
 func (s *solver) replan(turn float64) {
-	lookingIsNext := s.wide() && s.looking.ticks < lookingPatience*growth*turn
+	lookingIsNext := s.wide() && s.looking.ticks < s.looking.patience()*growth*turn
 	due := s.batch.promising() || turn >= float64(firstTurn*s.effort*s.effort)
 	if lookingIsNext || !due {
 		return

@@ -37,8 +37,15 @@ type lookingAhead struct {
 	allowed float64 // the most that making a forecast was allowed to take
 }
 
-// lookingPatience is that of its forecast, which the next step seldom improves on.
-const lookingPatience = 12
+// patience is that of its forecast, which the next step seldom improves on. Under a projection it more often does,
+// since the other search leaves the hidden variables to a solver.
+func (l *lookingAhead) patience() float64 {
+	const usual, projected = 12, 6
+	if l.best.weights.Hidden != nil {
+		return projected
+	}
+	return usual
+}
 
 func (*lookingAhead) name() string { return "look-ahead" }
 
@@ -59,7 +66,7 @@ func (l *lookingAhead) cost(next, rival float64) forecast {
 			l.chooseCandidate()
 		}
 	}
-	return forecast{l.ticks, lookingPatience}
+	return forecast{l.ticks, l.patience()}
 }
 
 // chooseCandidate forecasts the search, unless that has begun. Elimination may serve it or not, since it takes away the
